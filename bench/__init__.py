@@ -1,0 +1,1 @@
+"""The harness: solvers, studies, statistics, reports and the command line."""

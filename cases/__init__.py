@@ -1,0 +1,1 @@
+"""Cases: the data model, its readers, plant shapes, and the schedule verifier."""

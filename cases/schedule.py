@@ -1,0 +1,74 @@
+"""A schedule, and what the verifier finds in it. Hours in findings count from 1."""
+
+from typing import Literal
+
+from cases.model import Data
+
+
+class UnitSchedule(Data):
+    """A regular unit's hours. `power` is its whole output, Pmin included."""
+
+    on: list[int]
+    power: list[float]
+    reserve: list[float]
+
+
+class RenewableSchedule(Data):
+    """A renewable unit's hours."""
+
+    power: list[float]
+
+
+class PlantSchedule(Data):
+    """A plant's hours."""
+
+    configuration: list[str]
+    power: list[float]
+    reserve: list[float]
+
+
+class Schedule(Data):
+    """What every unit does in every hour.
+
+    With a network and a balance penalty, `imbalance` places the slack: bus -> hourly MW, positive
+    for load not served (at most the bus's load), negative for surplus. Buses left out have none.
+    """
+
+    format_version: Literal[1] = 1
+    thermal_generators: dict[str, UnitSchedule] = {}
+    renewable_generators: dict[str, RenewableSchedule] = {}
+    combined_cycle_plants: dict[str, PlantSchedule] = {}
+    imbalance: dict[str, list[float]] = {}
+
+
+class Violation(Data):
+    """One broken rule. `hour` is None for a rule over the whole horizon."""
+
+    unit: str
+    hour: int | None
+    rule: str
+    message: str
+
+
+class Slack(Data):
+    """Priced slack used over the horizon, in MWh."""
+
+    balance: float = 0.0
+    reserve: float = 0.0
+    flow: float = 0.0
+
+
+class Verification(Data):
+    """The verifier's findings.
+
+    `cost` prices the schedule under the offers it was cleared with, `true_cost` under the
+    turbines' offers. `turbine_violations` lists the turbine limits that a schedule cleared with
+    configuration limits breaks; they do not count against `verified`.
+    """
+
+    verified: bool
+    violations: list[Violation]
+    cost: float
+    true_cost: float
+    turbine_violations: list[Violation] = []
+    slack: Slack = Slack()

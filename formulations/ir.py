@@ -1,0 +1,84 @@
+"""The solver-agnostic IR: a sparse MILP with named blocks of variables and rows."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive variables or rows of one family: the true cells of a labels × periods grid."""
+
+    name: str
+    start: int
+    labels: Sequence[str]
+    present: Bools
+
+    @property
+    def size(self) -> int:
+        return int(self.present.sum())
+
+    @property
+    def span(self) -> slice:
+        return slice(self.start, self.start + self.size)
+
+    def members(self) -> Iterator[tuple[str, int]]:
+        """Each member's label and period, counted from 1, in the model's order."""
+        for index, period in np.argwhere(self.present).tolist():
+            yield self.labels[index], period + 1
+
+
+class Size(NamedTuple):
+    """How large a model is."""
+
+    columns: int
+    binaries: int
+    rows: int
+    nonzeros: int
+
+
+@dataclass(frozen=True)
+class Model:
+    """Minimise cost·x + offset with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    column_blocks: tuple[Block, ...] = ()
+    row_blocks: tuple[Block, ...] = ()
+
+    @property
+    def size(self) -> Size:
+        rows, columns = self.matrix.shape
+        return Size(columns, int(self.integer.sum()), rows, int(self.matrix.nnz))
+
+    def relaxed(self) -> "Model":
+        """The plain LP relaxation."""
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def digest(self) -> str:
+        """A hash of the numbers a solver sees, blind to names and to the last bits of a float."""
+        hashed = hashlib.sha256()
+        for indices in (self.matrix.indptr, self.matrix.indices, self.integer):
+            hashed.update(indices.astype("<i8").tobytes())
+        bounds = (self.lower, self.upper, self.row_lower, self.row_upper)
+        for values in (self.cost, np.array([self.offset]), self.matrix.data, *bounds):
+            # Linear algebra libraries differ in the last bits: keep 36 of the 53.
+            mantissa, exponent = np.frexp(values)
+            rounded = np.ldexp(np.round(mantissa * 2.0**36), exponent - 36) + 0.0
+            hashed.update(rounded.astype("<f8").tobytes())
+        return hashed.hexdigest()[:16]
