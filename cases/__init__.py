@@ -1,1 +1,66 @@
 """Cases: the data model, its readers, plant shapes, and the schedule verifier."""
+
+from cases.errors import CaseWarning, InputError
+from cases.loading import load_case, load_schedule, save_case
+from cases.model import (
+    Bus,
+    Case,
+    Configuration,
+    Contingency,
+    CostPoint,
+    Line,
+    Network,
+    Penalties,
+    Plant,
+    RenewableGenerator,
+    StartTier,
+    ThermalGenerator,
+    Transition,
+    Turbine,
+)
+from cases.offers import Offers
+from cases.registry import case_names, register_case
+from cases.schedule import (
+    PlantSchedule,
+    RenewableSchedule,
+    Schedule,
+    UnitSchedule,
+    Verification,
+    Violation,
+)
+from cases.shapes import Shape, aggregate_shape, complete_shape, duct_burner_shape
+
+__all__ = [
+    "Bus",
+    "Case",
+    "CaseWarning",
+    "Configuration",
+    "Contingency",
+    "CostPoint",
+    "InputError",
+    "Line",
+    "Network",
+    "Offers",
+    "Penalties",
+    "Plant",
+    "PlantSchedule",
+    "RenewableGenerator",
+    "RenewableSchedule",
+    "Schedule",
+    "Shape",
+    "StartTier",
+    "ThermalGenerator",
+    "Transition",
+    "Turbine",
+    "UnitSchedule",
+    "Verification",
+    "Violation",
+    "aggregate_shape",
+    "case_names",
+    "complete_shape",
+    "duct_burner_shape",
+    "load_case",
+    "load_schedule",
+    "register_case",
+    "save_case",
+]

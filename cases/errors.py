@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cure."""
 
 
+class CaseWarning(UserWarning):
+    """A case that is legal, but probably not what its author meant."""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists the choices."""
     by_folded = {choice.casefold(): choice for choice in known}

@@ -1,0 +1,208 @@
+"""The one place where files are decoded, checked against a type, and written."""
+
+import codecs
+import gzip
+import io
+import os
+import uuid
+import zlib
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from cases import limits
+from cases.errors import InputError, did_you_mean
+
+__all__ = ["parse", "place", "problems_error", "read_text", "write_atomically"]
+
+T = TypeVar("T")
+Location = Sequence[str | int]
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_CHUNK_BYTES = 2**20
+_PROBLEMS_SHOWN = 5
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | Path) -> str:
+    """A file's text with `\\n` line ends: plain or gzipped, in UTF-8, UTF-16 or UTF-32."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = _read_at_most(file, limits.MAX_FILE_BYTES)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the path.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot be read: {_reason(error)}. Check the path.") from None
+    if data is None:
+        raise InputError(
+            f"{path}: the file is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MiB."
+        )
+    if data.startswith(_GZIP_MAGIC):
+        data = _unzip(data, path)
+    text = _decode(data, path).lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _read_at_most(file: io.BufferedIOBase, limit: int) -> bytes | None:
+    chunks: list[bytes] = []
+    size = 0
+    while chunk := file.read(_CHUNK_BYTES):
+        size += len(chunk)
+        if size > limit:
+            return None
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _unzip(packed: bytes, path: str | Path) -> bytes:
+    plausible = max(limits.GZIP_RATIO_APPLIES_FROM_BYTES, limits.MAX_GZIP_RATIO * len(packed))
+    limit = min(limits.MAX_FILE_BYTES, plausible)
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:
+            data = _read_at_most(file, limit)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"{path}: the gzip data is damaged or cut short ({error}). Fetch or pack it again."
+        ) from None
+    if data is None:
+        raise InputError(
+            f"{path}: the gzip data unpacks to more than {limit >> 20} MiB, the limit for a file "
+            f"of its size. If it is genuine and under {limits.MAX_FILE_BYTES >> 20} MiB, unpack it."
+        )
+    return data
+
+
+def _decode(data: bytes, path: str | Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        # Our formats begin with an ASCII character, whose zero byte gives UTF-16 away.
+        encoding = {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0, 0, 2), "utf-8")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line}: byte 0x{data[error.start]:02X} is not {encoding.upper()} text, "
+            "and its code page cannot be guessed. Save the file as UTF-8."
+        ) from None
+
+
+def write_atomically(path: str | Path, data: bytes) -> None:
+    """Write a file so that a reader, or a crash, finds the old content or the new, never a part."""
+    try:
+        target = Path(path).expanduser()
+        if target.exists() and not target.is_file():
+            # A pipe or device, such as /dev/stdout, must not be replaced.
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        try:
+            with scratch.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: cannot be written: {_reason(error)}. Choose another place."
+        ) from None
+
+
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()
+
+
+def place(location: Location) -> str:
+    """A path inside a file, such as `plants["Unit 1"].transitions[3].to`."""
+    text = ""
+    for step in location:
+        if isinstance(step, int):
+            text += f"[{step}]"
+        elif step.replace("-", "").replace("_", "").isalnum():
+            text += f".{step}"
+        else:
+            text += f'["{step}"]' if step.isprintable() else f"[{step!r}]"
+    return text.removeprefix(".") or "the top level"
+
+
+def problems_error(file_label: str, problems: Iterable[tuple[Location, str]]) -> InputError:
+    """One message for the first few problems of a file."""
+    found = list(problems)
+    lines = [f"{place(location)}: {text}" for location, text in found[:_PROBLEMS_SHOWN]]
+    if len(found) > _PROBLEMS_SHOWN:
+        lines.append(f"... and {len(found) - _PROBLEMS_SHOWN} more.")
+    return InputError(f"{file_label}: " + "\n  ".join(lines))
+
+
+def parse(kind: type[T], data: object, file_label: str) -> T:
+    """`data` as a pydantic type, or an InputError that says where in the file it is wrong."""
+    try:
+        value: T = _adapter(kind).validate_python(data)  # type: ignore[arg-type]
+    except ValidationError as error:
+        # A newer version or a misspelt key explains the errors that come with it.
+        details = sorted(
+            error.errors(include_url=False),
+            key=lambda e: (e["loc"] != ("format_version",), e["type"] != "extra_forbidden"),
+        )
+        if details[0]["loc"] == ("format_version",):
+            del details[1:]
+        problems = [
+            (detail["loc"], _explain(kind, detail) if index < _PROBLEMS_SHOWN else "")
+            for index, detail in enumerate(details)
+        ]
+        raise problems_error(file_label, problems) from None
+    return value
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _explain(kind: Any, error: ErrorDetails) -> str:
+    location, message = error["loc"], error["msg"]
+    shown = repr(error["input"])
+    shown = shown if len(shown) <= 60 else f"{shown[:57]}..."
+    if location == ("format_version",):
+        return (
+            f"version {shown} is not one that this ccbench reads "
+            f"({message.removeprefix('Input should be ')}). Upgrade ccbench if the file is newer."
+        )
+    match error["type"]:
+        case "extra_forbidden":
+            return f"unknown key. {did_you_mean(str(location[-1]), _keys_at(kind, location[:-1]))}"
+        case "missing":
+            return "this key is required. Add it."
+        case "finite_number":
+            return f"{shown} is not a finite number. Give a number."
+        case "model_type" | "dict_type":
+            return f"should be an object of keys and values, not {shown}."
+        case "value_error":
+            return message.removeprefix("Value error, ").rstrip(".") + "."
+    return f"{message.removeprefix('Input ').split(', unable to')[0]}, not {shown}."
+
+
+def _keys_at(kind: Any, location: Location) -> list[str]:
+    """The keys that the type accepts at a place in the file."""
+    if isinstance(kind, type) and get_origin(kind) is None and issubclass(kind, BaseModel):
+        fields = {field.alias or name: field for name, field in kind.model_fields.items()}
+        if not location:
+            return list(fields)
+        field = fields.get(str(location[0]))
+        return _keys_at(field.annotation, location[1:]) if field else []
+    rest = location[1:] if get_origin(kind) in (dict, list, tuple) else location
+    return [key for inner in get_args(kind) for key in _keys_at(inner, rest)]
