@@ -29,6 +29,7 @@ from cases.schedule import (
     Violation,
 )
 from cases.shapes import Shape, aggregate_shape, complete_shape, duct_burner_shape
+from cases.verification import verify
 
 __all__ = [
     "Bus",
@@ -63,4 +64,5 @@ __all__ = [
     "load_schedule",
     "register_case",
     "save_case",
+    "verify",
 ]

@@ -1,0 +1,61 @@
+"""The rules that join the units: balance, reserve and flow limits, each hard or priced."""
+
+from cases.model import Case
+from cases.schedule import PlantSchedule, Schedule, UnitSchedule
+from cases.verification.findings import SYSTEM, Findings, Limits, figure
+from cases.verification.tolerances import system_tolerance
+
+
+def check_system(case: Case, schedule: Schedule, findings: Findings) -> None:
+    committed: list[UnitSchedule | PlantSchedule] = [
+        *schedule.thermal_generators.values(),
+        *schedule.combined_cycle_plants.values(),
+    ]
+    supplies = [
+        *(unit.power for unit in committed),
+        *(unit.power for unit in schedule.renewable_generators.values()),
+        *schedule.imbalance.values(),
+    ]
+    # With a network, slack that is not placed at a bus would leave the flows undefined.
+    balance_price = case.penalties.balance if case.network is None else None
+    for t, (demand, required) in enumerate(zip(case.demand, case.reserves, strict=True)):
+        tolerance = system_tolerance(demand)
+        supply = sum(series[t] for series in supplies)
+        if abs(supply - demand) > tolerance:
+            if balance_price is None:
+                message = f"supply is {figure(supply)} MW for a demand of {figure(demand)} MW"
+                findings.add(SYSTEM, t + 1, "balance", message)
+            else:
+                findings.pay_for_slack("balance", abs(supply - demand), balance_price, tolerance)
+        held = sum(unit.reserve[t] for unit in committed)
+        if case.penalties.reserve is None:
+            Limits(findings, SYSTEM, tolerance).at_least(
+                t + 1, "reserve", "reserve", held, required
+            )
+        elif required - held > tolerance:
+            findings.pay_for_slack("reserve", required - held, case.penalties.reserve, tolerance)
+    if case.network is not None:
+        # Imported on use, so that `import cases` does not load SciPy.
+        from cases.verification.flows import check_flows
+
+        loads = case.bus_loads()
+        _check_imbalance(case, schedule, loads, findings)
+        check_flows(case, case.network, schedule, loads, findings)
+
+
+def _check_imbalance(
+    case: Case, schedule: Schedule, loads: dict[str, list[float]], findings: Findings
+) -> None:
+    price = case.penalties.balance
+    for bus, series in schedule.imbalance.items():
+        for t, mw in enumerate(series):
+            if mw == 0:
+                continue
+            tolerance = system_tolerance(case.demand[t])
+            if price is None:
+                message = f"has an imbalance of {figure(mw)} MW, but the case puts no price on one"
+                findings.add(bus, t + 1, "imbalance", message)
+            else:
+                limits = Limits(findings, bus, tolerance)
+                limits.at_most(t + 1, "imbalance", "load not served", mw, max(loads[bus][t], 0.0))
+                findings.pay_for_slack("balance", abs(mw), price, tolerance)
