@@ -1,0 +1,1 @@
+"""The paper's constraints on combined-cycle plants, one module per family."""

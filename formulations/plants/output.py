@@ -1,0 +1,51 @@
+"""A configuration's cost, capacity and ramps."""
+
+import numpy as np
+
+from formulations.fleet import Fleet
+
+
+def production_cost(fleet: Fleet) -> None:
+    """(8): no-load and energy cost."""
+    fleet.data.curves.pay(fleet.builder, "eq8_curve", fleet.u, fleet.segments)
+
+
+def capacity(fleet: Fleet) -> None:
+    """(11), with each cost segment scaled by the status, and reserve counted against Pmax."""
+    data, curves = fleet.data, fleet.data.curves
+    fleet.require(
+        "eq8_segment", fleet.segments <= curves.width * fleet.u[curves.owner], curves.labels
+    )
+    hourly_minimum(fleet)
+    fleet.require(
+        "eq11_maximum",
+        fleet.p + fleet.r <= data.p_max * fleet.u,
+        fleet.labels,
+        where=fleet.r.varies() | (data.p_max < curves.maximum),
+    )
+
+
+def hourly_minimum(fleet: Fleet) -> None:
+    """The left side of (11), in the hours in which it is above the start of the cost curve."""
+    data = fleet.data
+    narrowed = data.p_min > data.curves.minimum
+    fleet.require("eq11_minimum", fleet.p >= data.p_min * fleet.u, fleet.labels, where=narrowed)
+
+
+def ramping(fleet: Fleet) -> None:
+    """(12) and (13), with reserve counted against the ramp up and the entry limit."""
+    data, u = fleet.data, fleet.u
+    rise = fleet.p - fleet.p.earlier(initial=data.p_t0)
+    fleet.require(
+        "eq12_ramp_up",
+        rise + fleet.r <= data.ramp_up + (data.entry_limit - data.ramp_up) * fleet.entered,
+        fleet.labels,
+        where=data.running,
+    )
+    maximum_before = np.hstack([np.maximum(data.curves.maximum, data.p_t0), data.p_max[:, :-1]])
+    fleet.require(
+        "eq13_ramp_down",
+        -rise <= data.ramp_down * u + maximum_before * (1 - u),
+        fleet.labels,
+        where=data.running,
+    )

@@ -1,0 +1,23 @@
+"""Which configuration a plant is in, and how it moves between them."""
+
+from formulations.fleet import Fleet
+
+
+def one_configuration(fleet: Fleet) -> None:
+    """(9): a plant is in exactly one configuration."""
+    fleet.require("eq9_exclusive", fleet.by_plant(fleet.u).equals(1), list(fleet.data.plants))
+
+
+def configuration_logic(fleet: Fleet) -> None:
+    """(10): a configuration's status changes by the transitions into it less those out of it."""
+    fleet.configurations.require_logic(fleet.builder, "eq10_logic")
+
+
+def turbine_logic(fleet: Fleet) -> None:
+    """(27): a turbine's status changes by the transitions that start it less those that stop it."""
+    fleet.turbines.require_logic(fleet.builder, "eq27_turbine_logic")
+
+
+def one_transition(fleet: Fleet) -> None:
+    """(28): a plant makes at most one transition an hour."""
+    fleet.require("eq28_one_move", fleet.by_plant(fleet.left) <= 1, list(fleet.data.plants))

@@ -1,0 +1,1 @@
+"""The rows that couple the units: balance, reserve and flow limits."""

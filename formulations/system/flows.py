@@ -1,0 +1,99 @@
+"""Flow limits as shift-factor rows, for the limits that can matter."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from formulations.builder import Builder
+from formulations.expr import Expr, column
+from formulations.flow_limit import FlowLimit
+from formulations.ir import Floats
+from formulations.supply import Supply
+from formulations.system.grid import Grid
+
+# MW by which a flow may pass a limit that has no row, well inside the verifier's tolerance.
+TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The network's part of a built model."""
+
+    grid: Grid
+    limits: frozenset[FlowLimit]
+    injection: Expr
+    overflow: Expr
+
+    def broken(self, x: Floats) -> list[FlowLimit]:
+        """The limits without a row that `x` passes by more than it pays for."""
+        found = self.grid.loaded(self.injection.value(x), 1, self.overflow.value(x) + TOLERANCE)
+        return [limit for limit in found if limit not in self.limits]
+
+    def near(self, x: Floats, share: float) -> list[FlowLimit]:
+        """The limits that `x` loads above `share` of their rating."""
+        return self.grid.loaded(self.injection.value(x), share, np.array(TOLERANCE))
+
+
+def add_flow_limits(
+    builder: Builder,
+    grid: Grid,
+    supplies: Sequence[Supply],
+    imbalance: Expr,
+    wanted: Iterable[FlowLimit] | None,
+) -> Flows:
+    """Add a row for each of `wanted`, or for every limit if that is None."""
+    limits = sorted(set(grid.all_limits() if wanted is None else wanted), key=FlowLimit.sort_key)
+    supplied = sum((grid.at_buses(s.buses) @ s.power for s in supplies), start=imbalance)
+    line = np.array([grid.line_index[limit.line] for limit in limits], dtype=int)
+    hour = np.array([limit.hour - 1 for limit in limits], dtype=int)
+    watched = np.zeros((len(grid.lines), builder.hours), dtype=bool)
+    watched[line, hour] = True
+    priced = np.isfinite(grid.penalty)
+    overflow = builder.variables("overflow", grid.lines, where=watched & priced)
+    builder.pay(np.where(priced, grid.penalty, 0) * overflow)
+    if limits:
+        injection = _bus_totals(builder, grid, supplied, watched.any(axis=0)) - grid.load
+        _require_limits(builder, grid, limits, injection, overflow)
+    return Flows(grid, frozenset(limits), supplied - grid.load, overflow)
+
+
+def _bus_totals(builder: Builder, grid: Grid, supplied: Expr, hours: np.ndarray) -> Expr:
+    """One variable for a bus with many terms keeps the dense flow rows short."""
+    import os
+
+    if os.environ.get("NOINJ"):
+        return supplied
+    many = hours & (np.diff(supplied.terms.indptr).reshape(grid.load.shape) > 1)
+    total = builder.variables("bus_supply", grid.buses, lower=-np.inf, where=many)
+    builder.require("bus_supply", total.equals(supplied), grid.buses, where=many)
+    return total + ~many * supplied
+
+
+def _require_limits(
+    builder: Builder, grid: Grid, limits: list[FlowLimit], injection: Expr, overflow: Expr
+) -> None:
+    # The grid has a row per line, direction and contingency, with cells in the wanted hours.
+    kinds = list(dict.fromkeys(limit._replace(hour=0) for limit in limits))
+    row_of = {kind: row for row, kind in enumerate(kinds)}
+    row = np.array([row_of[limit._replace(hour=0)] for limit in limits])
+    hour = np.array([limit.hour - 1 for limit in limits])
+    factors = csr_array(grid.shift_factors(kinds))[row].tocoo()
+    hours = builder.hours
+    cell_hour = hour[factors.row]
+    operator = csr_array(
+        (factors.data, (row[factors.row] * hours + cell_hour, factors.col * hours + cell_hour)),
+        shape=(len(kinds) * hours, len(grid.buses) * hours),
+    )
+    flow = injection.combined(operator, (len(kinds), hours))
+    present = np.zeros((len(kinds), hours), dtype=bool)
+    present[row, hour] = True
+    allowed = overflow[[grid.line_index[kind.line] for kind in kinds]]
+    allowed += column(grid.rating(kind) for kind in kinds)
+    builder.require("flow", flow <= allowed, [_label(kind) for kind in kinds], where=present)
+
+
+def _label(limit: FlowLimit) -> str:
+    direction = "forward" if limit.direction > 0 else "reverse"
+    return f"{limit.line}.{direction}" + (f".{limit.contingency}" if limit.contingency else "")

@@ -1,0 +1,1 @@
+"""The parts of TIGHT. docs/tight.md derives each inequality."""

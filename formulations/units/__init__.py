@@ -1,0 +1,1 @@
+"""Regular and renewable units, modelled the same way under every variant."""
