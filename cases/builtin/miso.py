@@ -1,0 +1,159 @@
+"""Synthetic cases of MISO's size. They hold no MISO data; docs/cases.md lists the assumptions."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.builtin.draws import Draws
+from cases.builtin.fleet import FLEET_SIZE, synthetic_plants
+from cases.builtin.regular_units import (
+    TECHNOLOGIES,
+    started_in_merit_order,
+    thermal_unit,
+    wind_farm,
+)
+from cases.builtin.synthetic_network import unlimited_network, with_limits
+from cases.errors import InputError
+from cases.model import Case, CostPoint, Penalties, Plant, RenewableGenerator, ThermalGenerator
+
+FULL_COUNTS = {"nuclear": 13, "coal": 210, "steam": 90, "peaker": 561, "wind": 180}
+LITE_COUNTS = {"nuclear": 2, "coal": 24, "steam": 10, "peaker": 64, "wind": 20}
+BUSES = 160
+RESERVE_SHARE = 0.025
+PENALTIES = Penalties(balance=3500, reserve=1100, flow=500)
+# The thermal output before the horizon, as a share of thermal capacity, on all three days.
+INITIAL_SHARE = 0.44
+MAXIMUM_SIZE, MAXIMUM_HOURS = 20, 24 * 15
+
+
+class Day(NamedTuple):
+    """The lowest and highest load as shares of thermal capacity, and the way between them in %."""
+
+    name: str
+    trough: float
+    peak: float
+    profile: tuple[int, ...]
+
+
+# fmt: off
+TWO_PEAKS = (14, 5, 0, 0, 10, 38, 72, 88, 90, 90, 88, 85, 82, 79, 76, 76, 82, 93, 100, 97, 86, 68, 46, 27)
+AFTERNOON = (17, 8, 2, 0, 2, 10, 22, 37, 51, 64, 76, 86, 93, 98, 100, 100, 98, 93, 86, 79, 72, 59, 43, 28)
+# fmt: on
+DAYS = {
+    1: Day("a shoulder day", 0.45, 0.63, TWO_PEAKS),
+    2: Day("a summer-peak day", 0.53, 0.85, AFTERNOON),
+    3: Day("a mild day", 0.43, 0.60, AFTERNOON),
+}
+
+
+def miso_case(
+    scenario: int = 1,
+    *,
+    lite: bool = False,
+    size: float = 1.0,
+    hours: int | None = None,
+    seed: int = 0,
+) -> Case:
+    """One of three days on a shared fleet. `size` scales the number of generators and buses."""
+    hours = (24 if lite else 36) if hours is None else hours
+    _check(scenario, size, hours)
+    counts = {
+        kind: max(round(count * size), 1)
+        for kind, count in (LITE_COUNTS if lite else FULL_COUNTS).items()
+    }
+    plants = synthetic_plants(max(round(FLEET_SIZE * size), 1), seed=seed)
+    units = {
+        f"{kind}{index + 1:03}": thermal_unit(technology, Draws(seed, f"{kind} {index}"))
+        for kind, technology in TECHNOLOGIES.items()
+        for index in range(counts[kind])
+    }
+    wind = {
+        f"wind{index + 1:03}": wind_farm(Draws(seed, f"wind {index}"), hours)
+        for index in range(counts["wind"])
+    }
+    # Whole MW, because Python versions differ in how they round a sum of floats.
+    capacity = sum(round(curve[-1].mw) for curve in _curves(units, plants))
+    from_plants = sum(round(plant.power_output_t0) for plant in plants.values())
+    units = started_in_merit_order(units, INITIAL_SHARE * capacity - from_plants)
+    loads = {number: _load(day, capacity, hours) for number, day in DAYS.items()}
+
+    case = Case(
+        name=f"miso-{'lite-' * lite}s{scenario}",
+        source=f"Synthetic, with no MISO data: {DAYS[scenario].name}, size {size:g}, seed {seed}",
+        time_periods=hours,
+        demand=loads[scenario],
+        reserves=[round(RESERVE_SHARE * load) for load in loads[scenario]],
+        thermal_generators=units,
+        renewable_generators=wind,
+        combined_cycle_plants=plants,
+        penalties=PENALTIES,
+    )
+    if lite:
+        return case
+    output = np.hstack([_merit_order_output(case, load) for load in loads.values()])
+    return _on_network(case, max(round(BUSES * size), 2), output, Draws(seed, "network"))
+
+
+def _check(scenario: int, size: float, hours: int) -> None:
+    if scenario not in DAYS:
+        raise InputError(f"The MISO-scale scenario is 1, 2 or 3, not {scenario}.")
+    if not 0 < size <= MAXIMUM_SIZE:
+        raise InputError(f"size must be above 0 and at most {MAXIMUM_SIZE}, not {size}.")
+    if not 1 <= hours <= MAXIMUM_HOURS:
+        raise InputError(f"hours must be from 1 to {MAXIMUM_HOURS}, not {hours}.")
+
+
+def _load(day: Day, capacity: float, hours: int) -> list[float]:
+    swing = (day.peak - day.trough) / 100
+    return [round(capacity * (day.trough + swing * day.profile[t % 24])) for t in range(hours)]
+
+
+def _curves(
+    units: Mapping[str, ThermalGenerator], plants: Mapping[str, Plant]
+) -> list[list[CostPoint]]:
+    """Each unit's cost curve, then each plant's in its largest configuration."""
+    return [unit.piecewise_production for unit in units.values()] + [
+        max(plant.configurations.values(), key=lambda c: len(c.turbines)).piecewise_production
+        for plant in plants.values()
+    ]
+
+
+def _merit_order_output(case: Case, load: list[float]) -> NDArray[np.float64]:
+    """Units, plants and wind farms loaded by full-load price, above the must-run minimums."""
+    curves = _curves(case.thermal_generators, case.combined_cycle_plants)
+    wind = np.array([farm.power_output_maximum for farm in case.renewable_generators.values()])
+    floor = np.zeros(len(curves))
+    floor[: len(case.thermal_generators)] = [
+        unit.must_run * unit.power_output_minimum for unit in case.thermal_generators.values()
+    ]
+    order = np.argsort([curve[-1].cost / curve[-1].mw for curve in curves], kind="stable")
+    room = (np.array([curve[-1].mw for curve in curves]) - floor)[order, None]
+    needed = np.array(load) - wind.sum(axis=0) - floor.sum()
+    output = np.tile(floor[:, None], len(load))
+    output[order] += np.clip(needed - (np.cumsum(room, axis=0) - room), 0, room)
+    return np.vstack([output, wind])
+
+
+def _on_network(case: Case, buses: int, output: NDArray[np.float64], draws: Draws) -> Case:
+    network = unlimited_network(buses, draws)
+    names = list(network.buses)
+    places: list[str] = []
+
+    def placed(generators: Mapping[str, ThermalGenerator | Plant | RenewableGenerator]) -> object:
+        chosen = [names[draws.whole(0, buses - 1)] for _ in generators]
+        places.extend(chosen)
+        return {
+            name: generator.model_copy(update={"bus": bus})
+            for (name, generator), bus in zip(generators.items(), chosen, strict=True)
+        }
+
+    return case.model_copy(
+        update={
+            "thermal_generators": placed(case.thermal_generators),
+            "combined_cycle_plants": placed(case.combined_cycle_plants),
+            "renewable_generators": placed(case.renewable_generators),
+            "network": with_limits(network, places, output, draws),
+        }
+    )
