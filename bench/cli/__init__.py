@@ -1,0 +1,40 @@
+"""The command line. Each command is the function of the same name in a module of this package."""
+
+import io
+import sys
+from importlib import import_module
+
+import typer
+
+from bench.cli.group import Commands
+
+__all__ = ["app", "main"]
+
+# One line per command, in the order of --help.
+COMMANDS: list[str] = []
+
+app = typer.Typer(
+    cls=Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def _about() -> None:
+    """Verified benchmarks of MILP formulations for unit commitment with combined-cycle plants."""
+
+
+for _name in COMMANDS:
+    app.command(_name)(getattr(import_module(f"{__name__}.{_name}"), _name))
+
+
+def main() -> None:
+    """Run the command named by the program's arguments."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A unit's name must not end a run just because the terminal cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="python -m bench")

@@ -1,0 +1,162 @@
+"""What a solver is given, what it hands back, and the class that an adapter fills in."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from bench.records import OptionValue, Status
+from formulations.ir import Floats, Model
+
+Options = Mapping[str, OptionValue]
+
+# Solvers write "no value" as 1e20, 1e75, 1e100 or infinity.
+_INFINITY = 1e20
+
+
+class Point(NamedTuple):
+    """A moment of a solve. `x` is set at the point where the incumbent was found."""
+
+    time: float
+    objective: float | None
+    bound: float | None
+    nodes: int
+    x: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve. The solver stops at `gap`, or at an incumbent that costs `target` or less.
+
+    `gap` is (incumbent − bound) / |incumbent|. The log is appended to `log_path`.
+    """
+
+    gap: float = 0.0
+    time_limit: float | None = None
+    threads: int = 1
+    seed: int = 0
+    options: Options = field(default_factory=dict)
+    target: float | None = None
+    log_path: Path | None = None
+    on_point: Callable[[Point], None] | None = None
+
+
+@dataclass(frozen=True)
+class SolverResult:
+    """A finished solve. `solve_time` and the trajectory's times leave out `load_time`."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    x: Floats | None = None
+    nodes: int = 0
+    iterations: int | None = None
+    load_time: float = 0.0
+    solve_time: float = 0.0
+    trajectory: Sequence[Point] = ()
+    message: str | None = None
+
+
+def finite(value: float | None) -> float | None:
+    """The value, or None for a solver's stand-in for infinity."""
+    return float(value) if value is not None and abs(value) < _INFINITY else None
+
+
+class Recorder:
+    """The clock and the trajectory of one solve.
+
+    Create it before loading the model, call `start` just before solving and `stop` just after,
+    and feed it from the solver's callbacks. It ignores whatever is no improvement.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._on_point = settings.on_point
+        self._points: list[Point] = []
+        self._objective, self._bound = math.inf, -math.inf
+        self._created = self._started = self._stopped = perf_counter()
+
+    def start(self) -> None:
+        self._started = perf_counter()
+
+    def stop(self) -> None:
+        self._stopped = perf_counter()
+
+    def improves(self, objective: float) -> bool:
+        """Whether a solution of this cost is worth fetching."""
+        return objective < self._objective
+
+    def incumbent(self, objective: float, x: Sequence[float] | Floats, nodes: float) -> None:
+        if self.improves(objective):
+            self._objective = objective
+            self._record(nodes, np.array(x, dtype=np.float64))
+
+    def bound(self, bound: float, nodes: float) -> None:
+        if bound > self._bound and abs(bound) < _INFINITY:
+            self._bound = bound
+            self._record(nodes, None)
+
+    def result(
+        self,
+        status: Status,
+        *,
+        objective: float | None = None,
+        bound: float | None = None,
+        x: Sequence[float] | Floats | None = None,
+        nodes: float = 0,
+        iterations: float | None = None,
+        message: str | None = None,
+    ) -> SolverResult:
+        """The result, given the solver's final values."""
+        if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            objective = bound = x = None
+        return SolverResult(
+            status,
+            None if x is None else finite(objective),
+            finite(bound),
+            None if x is None else np.array(x, dtype=np.float64),
+            max(int(nodes), 0),
+            None if iterations is None else int(iterations),
+            self._started - self._created,
+            self._stopped - self._started,
+            self._points,
+            message,
+        )
+
+    def _record(self, nodes: float, x: Floats | None) -> None:
+        elapsed = perf_counter() - self._started
+        point = Point(elapsed, finite(self._objective), finite(self._bound), int(nodes), x)
+        self._points.append(point)
+        if self._on_point:
+            self._on_point(point)
+
+
+class Solver(ABC):
+    """A MILP solver. Subclass it, give it a `name`, and pass an instance to `register_solver`."""
+
+    name: str
+    # What to tell a user for whom `version` is None.
+    install_hint: str = ""
+
+    @abstractmethod
+    def version(self) -> str | None:
+        """The installed version, or None if the solver is not installed."""
+
+    @abstractmethod
+    def solve(self, model: Model, settings: Settings) -> SolverResult:
+        """Minimise the model, which may be an LP, and print nothing."""
+
+    def check_options(self, options: Options) -> None:
+        """Raise InputError for an option that this solver cannot take. By default, for none."""
+        return
+
+    def why_missing(self) -> str | None:
+        """Why the solver cannot be used, or None if it can."""
+        if self.version() is not None:
+            return None
+        hint = f" ({self.install_hint})" if self.install_hint else ""
+        return f"{self.name} is not installed{hint}"

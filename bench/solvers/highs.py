@@ -1,0 +1,168 @@
+"""HiGHS, through highspy."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bench.records import OptionValue, Status
+from bench.solvers.base import Recorder, Settings, SolverResult
+from bench.solvers.native import NativeSolver
+from formulations.ir import Model
+
+if TYPE_CHECKING:
+    from highspy import Highs
+
+_FEASIBLE = 2
+_STATUSES = {
+    "kOptimal": Status.OPTIMAL,
+    "kTimeLimit": Status.TIME_LIMIT,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnbounded": Status.UNBOUNDED,
+    "kUnboundedOrInfeasible": Status.UNBOUNDED,
+    "kMemoryLimit": Status.OUT_OF_MEMORY,
+    "kObjectiveTarget": Status.STOPPED,
+    "kObjectiveBound": Status.STOPPED,
+    "kIterationLimit": Status.STOPPED,
+    "kSolutionLimit": Status.STOPPED,
+    "kInterrupt": Status.STOPPED,
+    "kUnknown": Status.STOPPED,
+}
+
+
+def load(model: Model, options: Mapping[str, OptionValue] | None = None) -> "Highs":
+    """A HiGHS instance that holds the model. It is quiet and has one thread, unless told."""
+    import highspy
+
+    highs = _quiet()
+    # HiGHS sizes its thread pool at the first solve, and refuses any other size until a reset.
+    highs.resetGlobalScheduler(True)
+    for name, value in {"threads": 1, **(options or {})}.items():
+        highs.setOptionValue(name, value)
+    matrix = model.matrix
+    status = highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        model.offset,
+        model.cost,
+        model.lower,
+        model.upper,
+        model.row_lower,
+        model.row_upper,
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
+        matrix.data,
+        model.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model: a number in it is too large or not a number")
+    return highs
+
+
+def _quiet() -> "Highs":
+    from highspy import Highs
+
+    highs = Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+class HighsSolver(NativeSolver):
+    name = "highs"
+    install_hint = "pip install highspy"
+    reserved: ClassVar = {
+        "gap": ("mip_rel_gap", "mip_abs_gap", "objective_target", "objective_bound"),
+        "time limit": ("time_limit",),
+        "threads": ("threads",),
+        "seed": ("random_seed",),
+        "log": ("output_flag", "log_to_console", "log_file"),
+        "model": ("solve_relaxation",),
+    }
+
+    def version(self) -> str | None:
+        try:
+            return _quiet().version()
+        except ImportError:
+            return None
+
+    def option_defaults(self) -> dict[str, OptionValue]:
+        highs = _quiet()
+        # The options object lacks the advanced ones, but a file of options lists them all.
+        with TemporaryDirectory() as folder:
+            listing = Path(folder, "options.txt")
+            highs.writeOptions(str(listing))
+            names = re.findall(r"^(\w+) *=", listing.read_text(), re.MULTILINE)
+        names += [name for name in dir(highs.getOptions()) if not name.startswith("_")]
+        found = {name: highs.getOptionValue(name) for name in names}
+        return {name: value for name, (status, value) in found.items() if status.name == "kOk"}
+
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        return _quiet().setOptionValue(name, value).name == "kOk"
+
+    def optimise(self, model: Model, settings: Settings) -> SolverResult:
+        recorder = Recorder(settings)
+        highs = load(model, _options(settings))
+        is_mip = bool(model.integer.any())
+        if is_mip:
+            _follow(highs, recorder)
+        recorder.start()
+        try:
+            highs.run()
+            recorder.stop()
+        finally:
+            highs.resetGlobalScheduler(True)
+            highs.setOptionValue("log_file", "")
+
+        ending, info = highs.getModelStatus(), highs.getInfo()
+        status = _STATUSES.get(ending.name, Status.CRASHED)
+        solved = status is Status.OPTIMAL
+        has_solution = solved or (is_mip and info.primal_solution_status == _FEASIBLE)
+        objective = info.objective_function_value
+        counts = (info.simplex_iteration_count, info.ipm_iteration_count)
+        return recorder.result(
+            status,
+            objective=objective,
+            bound=info.mip_dual_bound if is_mip and info.valid else objective if solved else None,
+            x=highs.getSolution().col_value if has_solution else None,
+            nodes=info.mip_node_count,
+            iterations=sum(max(count, 0) for count in counts),
+            message=f"HiGHS ended with: {highs.modelStatusToString(ending)}",
+        )
+
+
+def _options(settings: Settings) -> dict[str, OptionValue]:
+    options = {
+        **settings.options,
+        "log_to_console": False,
+        # On even with no file, since the callback for log lines is silent without it.
+        "output_flag": True,
+        "log_file": str(settings.log_path or ""),
+        "mip_rel_gap": settings.gap,
+        "threads": settings.threads,
+        "random_seed": settings.seed,
+        "time_limit": settings.time_limit,
+        "objective_target": settings.target,
+    }
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _follow(highs: "Highs", recorder: Recorder) -> None:
+    from highspy._core.cb import HighsCallbackType as Event
+
+    found = int(Event.kCallbackMipImprovingSolution)
+
+    def observe(event: int, _message: str, data: Any, *_: object) -> None:
+        nodes = data.mip_node_count
+        if int(event) == found:
+            recorder.incumbent(data.objective_function_value, data.mip_solution, nodes)
+        recorder.bound(data.mip_dual_bound, nodes)
+
+    highs.setCallback(observe, None)
+    for event in (found, Event.kCallbackMipInterrupt, Event.kCallbackMipLogging):
+        highs.startCallbackInt(int(event))

@@ -1,0 +1,101 @@
+"""What the four built-in adapters share."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from bench.records import OptionValue, Status
+from bench.solvers.base import Options, Settings, Solver, SolverResult
+from cases.errors import InputError, did_you_mean
+from formulations.ir import Model
+
+_FEASIBILITY = 1e-6
+
+
+class NativeSolver(Solver):
+    """Checks options, and answers the odd models on which solvers disagree."""
+
+    # Options that the harness sets, by what the user should set instead.
+    reserved: ClassVar[Mapping[str, Collection[str]]]
+
+    @abstractmethod
+    def option_defaults(self) -> Mapping[str, OptionValue]:
+        """Every option, with a value of its type."""
+
+    @abstractmethod
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        """Whether a value of the right type is in the option's range."""
+
+    @abstractmethod
+    def optimise(self, model: Model, settings: Settings) -> SolverResult:
+        """Solve a model that has columns, with checked options.
+
+        "Infeasible or unbounded" is returned as UNBOUNDED, and `solve` settles which it is.
+        """
+
+    def check_options(self, options: Options) -> None:
+        self._checked(options)
+
+    def solve(self, model: Model, settings: Settings) -> SolverResult:
+        if missing := self.why_missing():
+            return skipped(missing)
+        settings = replace(settings, options=self._checked(settings.options))
+        if not len(model.cost):
+            if (model.row_lower > _FEASIBILITY).any() or (model.row_upper < -_FEASIBILITY).any():
+                return SolverResult(Status.INFEASIBLE)
+            return SolverResult(Status.OPTIMAL, model.offset, model.offset, np.empty(0), 0, 0)
+        result = self.optimise(model, settings)
+        if result.status is not Status.UNBOUNDED:
+            return result
+        # With no costs it cannot be unbounded, so the answer says whether it is feasible.
+        free = replace(model, cost=np.zeros_like(model.cost))
+        status = self.optimise(free, replace(settings, target=None, on_point=None)).status
+        return result if status is Status.OPTIMAL else replace(result, status=status)
+
+    def _checked(self, options: Options) -> Options:
+        """The options under the solver's own spelling, each with a value of its own type."""
+        if not options or self.version() is None:
+            return {}
+        defaults = self.option_defaults()
+        spelling = {name.casefold(): name for name in defaults}
+        checked: dict[str, OptionValue] = {}
+        for written, value in options.items():
+            name = spelling.get(written.casefold())
+            if name is None:
+                hint = did_you_mean(written, defaults)
+                raise InputError(f"{self.name} has no option {written!r}. {hint}")
+            place = f"{self.name} option {written!r}"
+            for setting, names in self.reserved.items():
+                if name in names:
+                    raise InputError(
+                        f"{place} would override the run's {setting}, which ccbench sets in the "
+                        "same way for every solver. Remove it."
+                    )
+            if name in checked:
+                raise InputError(f"{place} is given twice. Remove one.")
+            typed = _as_type_of(defaults[name], value)
+            if typed is None or not self.accepts(name, typed):
+                raise InputError(
+                    f"{place} cannot be {value!r}. Its default is {defaults[name]!r}; "
+                    "the solver's manual gives its range."
+                )
+            checked[name] = typed
+        return checked
+
+
+def skipped(reason: str) -> SolverResult:
+    """The result of a solver that cannot take this model here."""
+    return SolverResult(Status.SKIPPED, message=f"skipped, because {reason}")
+
+
+def _as_type_of(default: OptionValue, value: OptionValue) -> OptionValue | None:
+    if isinstance(default, str) or isinstance(value, str):
+        return value if isinstance(default, str) and isinstance(value, str) else None
+    try:
+        typed = type(default)(value)
+    except (OverflowError, ValueError):
+        return None
+    return typed if typed == value else None
