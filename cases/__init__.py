@@ -1,5 +1,6 @@
 """Cases: the data model, its readers, plant shapes, and the schedule verifier."""
 
+from cases.adding import add_plants
 from cases.errors import CaseWarning, InputError
 from cases.loading import load_case, load_schedule, save_case
 from cases.model import (
@@ -56,6 +57,7 @@ __all__ = [
     "UnitSchedule",
     "Verification",
     "Violation",
+    "add_plants",
     "aggregate_shape",
     "case_names",
     "complete_shape",

@@ -3,7 +3,10 @@
 import codecs
 import gzip
 import io
+import json
+import math
 import os
+import reprlib
 import uuid
 import zlib
 from collections.abc import Iterable, Sequence
@@ -17,7 +20,7 @@ from pydantic_core import ErrorDetails
 from cases import limits
 from cases.errors import InputError, did_you_mean
 
-__all__ = ["parse", "place", "problems_error", "read_text", "write_atomically"]
+__all__ = ["describe", "parse", "read_text", "write_atomically"]
 
 T = TypeVar("T")
 Location = Sequence[str | int]
@@ -126,7 +129,7 @@ def _reason(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
 
 
-def place(location: Location) -> str:
+def _place(location: Location) -> str:
     """A path inside a file, such as `plants["Unit 1"].transitions[3].to`."""
     text = ""
     for step in location:
@@ -139,17 +142,17 @@ def place(location: Location) -> str:
     return text.removeprefix(".") or "the top level"
 
 
-def problems_error(file_label: str, problems: Iterable[tuple[Location, str]]) -> InputError:
+def describe(file_label: str, problems: Iterable[tuple[Location, str]]) -> str:
     """One message for the first few problems of a file."""
     found = list(problems)
-    lines = [f"{place(location)}: {text}" for location, text in found[:_PROBLEMS_SHOWN]]
+    lines = [f"{_place(location)}: {text}" for location, text in found[:_PROBLEMS_SHOWN]]
     if len(found) > _PROBLEMS_SHOWN:
         lines.append(f"... and {len(found) - _PROBLEMS_SHOWN} more.")
-    return InputError(f"{file_label}: " + "\n  ".join(lines))
+    return f"{file_label}: " + "\n  ".join(lines)
 
 
-def parse(kind: type[T], data: object, file_label: str) -> T:
-    """`data` as a pydantic type, or an InputError that says where in the file it is wrong."""
+def parse(kind: type[T], data: object, file_label: str, at: Location = ()) -> T:
+    """`data`, found `at` a place in a file, as a pydantic type. An InputError says where not."""
     try:
         value: T = _adapter(kind).validate_python(data)  # type: ignore[arg-type]
     except ValidationError as error:
@@ -161,10 +164,10 @@ def parse(kind: type[T], data: object, file_label: str) -> T:
         if details[0]["loc"] == ("format_version",):
             del details[1:]
         problems = [
-            (detail["loc"], _explain(kind, detail) if index < _PROBLEMS_SHOWN else "")
+            ((*at, *detail["loc"]), _explain(kind, detail) if index < _PROBLEMS_SHOWN else "")
             for index, detail in enumerate(details)
         ]
-        raise problems_error(file_label, problems) from None
+        raise InputError(describe(file_label, problems)) from None
     return value
 
 
@@ -175,8 +178,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 def _explain(kind: Any, error: ErrorDetails) -> str:
     location, message = error["loc"], error["msg"]
-    shown = repr(error["input"])
-    shown = shown if len(shown) <= 60 else f"{shown[:57]}..."
+    shown = reprlib.repr(error["input"])
     if location == ("format_version",):
         return (
             f"version {shown} is not one that this ccbench reads "
@@ -187,8 +189,8 @@ def _explain(kind: Any, error: ErrorDetails) -> str:
             return f"unknown key. {did_you_mean(str(location[-1]), _keys_at(kind, location[:-1]))}"
         case "missing":
             return "this key is required. Add it."
-        case "finite_number":
-            return f"{shown} is not a finite number. Give a number."
+        case _ if isinstance(error["input"], float) and not math.isfinite(error["input"]):
+            return f"{json.dumps(error['input'])} is not a finite number. Give a number."
         case "model_type" | "dict_type":
             return f"should be an object of keys and values, not {shown}."
         case "value_error":

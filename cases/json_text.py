@@ -9,7 +9,7 @@ from typing import Any
 
 from cases import limits
 from cases.errors import InputError
-from cases.files import Location, problems_error, read_text
+from cases.files import Location, describe, read_text
 
 
 class _WithDuplicates(dict[str, Any]):
@@ -44,7 +44,7 @@ def read_json(path: str | Path) -> Any:
             duplicates += [(*location, key) for key in value.repeated]
     if duplicates:
         cure = "duplicate key. Rename or remove one of them."
-        raise problems_error(str(path), [(location, cure) for location in duplicates])
+        raise InputError(describe(str(path), [(location, cure) for location in duplicates]))
     return data
 
 

@@ -13,6 +13,8 @@ from cases.model import Case, Data
 from cases.offers import Offers
 from cases.registry import PGLIB_PREFIX, case_names, named_case, pglib_file
 from cases.schedule import Schedule
+from cases.ucjl import is_ucjl, read_ucjl
+from cases.validation import check_case, report
 
 _UNNAMED = "case"
 
@@ -23,34 +25,47 @@ def load_case(source: str | Path | Case) -> Case:
     A name wins over a file of the same name; write `./tiny` for the file.
     """
     if isinstance(source, Case):
-        return _finish(source, source.name or _UNNAMED, label=source.name or _UNNAMED)
+        return _checked(source, source.name or _UNNAMED)
     if isinstance(source, str):
         if source.startswith(PGLIB_PREFIX):
             name = source.removesuffix(".json")
-            return _finish(_read_case(pglib_file(name)), name, label=name)
+            return _read_case(pglib_file(name), name).model_copy(update={"name": name})
         if not _is_surely_a_file(source):
             if (case := named_case(source)) is not None:
-                return _finish(case, source, label=source)
-            if not source or not os.path.lexists(source):
+                return _checked(case, source)
+            if not os.path.lexists(source):
                 raise InputError(
                     f"{source}: no case has this name, and there is no such file. "
                     + did_you_mean(source, case_names())
                 )
-    case = _read_case(source)
+    case = _read_case(source, str(source))
     stem = Path(source).name.removesuffix(".gz").removesuffix(".json")
-    return _finish(case, case.name or stem or _UNNAMED, label=str(source))
+    return case.model_copy(update={"name": case.name or stem or _UNNAMED})
 
 
 def _is_surely_a_file(source: str) -> bool:
     return source.endswith((".json", ".gz")) or source.startswith(("/", "./", "../", "~"))
 
 
-def _read_case(path: str | Path) -> Case:
-    return parse(Case, read_json(path), str(path))
+def _read_case(path: str | Path, label: str) -> Case:
+    data = read_json(path)
+    if is_ucjl(data):
+        return read_ucjl(data, label)
+    if isinstance(data, dict):
+        # Editors find a file's JSON Schema through this key.
+        data.pop("$schema", None)
+    return _validated(data, label)
 
 
-def _finish(case: Case, name: str, *, label: str) -> Case:
-    return case if case.name == name else case.model_copy(update={"name": name})
+def _checked(case: Case, name: str) -> Case:
+    """Parsed afresh, because `model_copy` lets any value into a Case."""
+    return _validated(case.model_dump(by_alias=True, warnings=False) | {"name": name}, name)
+
+
+def _validated(data: object, label: str) -> Case:
+    case = parse(Case, data, label)
+    report(check_case(case), label)
+    return case
 
 
 def save_case(case: Case, path: str | Path) -> None:

@@ -1,9 +1,29 @@
 """The case: PGLib-UC's data model, extended with plants, a network and penalties."""
 
 import hashlib
-from typing import Literal
+import json
+from itertools import groupby
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from cases.limits import MAX_COUNT, MAX_HOURS, MAX_MAGNITUDE
+
+
+def _whole(value: object) -> object:
+    """3.0 and true mean 3 and 1, as they do wherever a number is expected."""
+    if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value
+
+
+Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
+Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
+Series = Annotated[list[Number], Field(fail_fast=True)]
+# Refers to a key, which JSON writes as text even where the reference is a number.
+Name = Annotated[str, BeforeValidator(_whole, json_schema_input_type=str | int)]
+FormatVersion = Annotated[Literal[1], BeforeValidator(_whole)]
 
 
 class Data(BaseModel):
@@ -21,80 +41,88 @@ class Data(BaseModel):
 class StartTier(Data):
     """The cost of a start after at least `lag` hours off."""
 
-    lag: NonNegativeInt
-    cost: float
+    lag: Count
+    cost: Number
 
 
 class CostPoint(Data):
     """A point of a cost curve, in MW and $/h."""
 
-    mw: float
-    cost: float
+    mw: Number
+    cost: Number
+
+
+def _without_repeats(points: list[CostPoint]) -> list[CostPoint]:
+    """A unit with Pmin = Pmax often lists its one point twice."""
+    return [next(same) for _, same in groupby(points, lambda point: (point.mw, point.cost))]
+
+
+Curve = Annotated[list[CostPoint], AfterValidator(_without_repeats)]
 
 
 class ThermalGenerator(Data):
     """A regular unit, with the meaning of PGLib-UC's model."""
 
     must_run: bool
-    power_output_minimum: NonNegativeFloat
-    power_output_maximum: NonNegativeFloat
-    ramp_up_limit: NonNegativeFloat
-    ramp_down_limit: NonNegativeFloat
-    ramp_startup_limit: NonNegativeFloat
-    ramp_shutdown_limit: NonNegativeFloat
-    time_up_minimum: NonNegativeInt
-    time_down_minimum: NonNegativeInt
+    power_output_minimum: NonNegative
+    power_output_maximum: NonNegative
+    ramp_up_limit: NonNegative
+    ramp_down_limit: NonNegative
+    ramp_startup_limit: NonNegative
+    ramp_shutdown_limit: NonNegative
+    time_up_minimum: Count
+    time_down_minimum: Count
     unit_on_t0: bool
-    time_up_t0: NonNegativeInt
-    time_down_t0: NonNegativeInt
-    power_output_t0: NonNegativeFloat
+    time_up_t0: Count
+    time_down_t0: Count
+    power_output_t0: NonNegative
     startup: list[StartTier]
-    piecewise_production: list[CostPoint]
+    piecewise_production: Curve
     reserve_eligible: bool = True
-    bus: str | None = None
+    bus: Name | None = None
     name: str | None = None
 
 
 class RenewableGenerator(Data):
     """A unit without commitment. `cost` is hourly, in $/MWh; left out, it is free."""
 
-    power_output_minimum: list[float]
-    power_output_maximum: list[float]
-    cost: list[float] | None = None
-    bus: str | None = None
+    power_output_minimum: Series
+    power_output_maximum: Series
+    cost: Series | None = None
+    bus: Name | None = None
     name: str | None = None
 
 
 class Turbine(Data):
     """A turbine's offer. A clock that is left out has run long enough not to matter."""
 
-    time_up_minimum: NonNegativeInt
-    time_down_minimum: NonNegativeInt
+    time_up_minimum: Count
+    time_down_minimum: Count
     startup: list[StartTier]
-    time_up_t0: NonNegativeInt | None = None
-    time_down_t0: NonNegativeInt | None = None
-    shutdown_cost: float = 0.0
-    starts_maximum: NonNegativeInt | None = None
-    energy_maximum: NonNegativeFloat | None = None
+    time_up_t0: Count | None = None
+    time_down_t0: Count | None = None
+    shutdown_cost: Number = 0.0
+    starts_maximum: Count | None = None
+    energy_maximum: NonNegative | None = None
 
 
 class Configuration(Data):
     """A configuration's offer. "All off" has no turbines, no curve and no ramps."""
 
-    turbines: list[str]
-    piecewise_production: list[CostPoint] = []
-    ramp_up_limit: NonNegativeFloat | None = None
-    ramp_down_limit: NonNegativeFloat | None = None
-    ramp_startup_limit: NonNegativeFloat | None = None
-    power_output_minimum: list[float] | None = None
-    power_output_maximum: list[float] | None = None
-    output_shares: dict[str, NonNegativeFloat] | None = None
-    time_up_minimum: NonNegativeInt | None = None
-    time_down_minimum: NonNegativeInt | None = None
-    time_up_t0: NonNegativeInt | None = None
-    time_down_t0: NonNegativeInt | None = None
-    starts_maximum: NonNegativeInt | None = None
-    energy_maximum: NonNegativeFloat | None = None
+    turbines: list[Name]
+    piecewise_production: Curve = []
+    ramp_up_limit: NonNegative | None = None
+    ramp_down_limit: NonNegative | None = None
+    ramp_startup_limit: NonNegative | None = None
+    power_output_minimum: Series | None = None
+    power_output_maximum: Series | None = None
+    output_shares: dict[str, NonNegative] | None = None
+    time_up_minimum: Count | None = None
+    time_down_minimum: Count | None = None
+    time_up_t0: Count | None = None
+    time_down_t0: Count | None = None
+    starts_maximum: Count | None = None
+    energy_maximum: NonNegative | None = None
 
     def share_of(self, turbine: str) -> float:
         """The part of this configuration's output that counts against a turbine's energy."""
@@ -108,8 +136,8 @@ class Configuration(Data):
 class Transition(Data):
     """A legal one-hour move between two configurations."""
 
-    source: str = Field(alias="from")
-    target: str = Field(alias="to")
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
     startup: list[StartTier] | None = None
 
 
@@ -119,16 +147,16 @@ class Plant(Data):
     turbines: dict[str, Turbine]
     configurations: dict[str, Configuration]
     transitions: list[Transition]
-    configuration_t0: str
-    power_output_t0: NonNegativeFloat
-    bus: str | None = None
+    configuration_t0: Name
+    power_output_t0: NonNegative
+    bus: Name | None = None
 
 
 class Bus(Data):
     """A bus with a share of the demand, an hourly load, or no load."""
 
-    load_share: float | None = None
-    load: list[float] | None = None
+    load_share: Number | None = None
+    load: Series | None = None
 
 
 class Line(Data):
@@ -138,18 +166,18 @@ class Line(Data):
     replaces `penalties.flow` for this line.
     """
 
-    from_bus: str
-    to_bus: str
-    reactance: float
-    flow_limit: NonNegativeFloat | None = None
-    emergency_limit: NonNegativeFloat | None = None
-    flow_penalty: NonNegativeFloat | None = None
+    from_bus: Name
+    to_bus: Name
+    reactance: Number
+    flow_limit: NonNegative | None = None
+    emergency_limit: NonNegative | None = None
+    flow_penalty: NonNegative | None = None
 
 
 class Contingency(Data):
     """The loss of one line, which the other lines must survive without redispatch."""
 
-    line: str
+    line: Name
 
 
 class Network(Data):
@@ -163,20 +191,20 @@ class Network(Data):
 class Penalties(Data):
     """Prices of slack in $/MWh. A limit with no price is hard."""
 
-    balance: NonNegativeFloat | None = None
-    reserve: NonNegativeFloat | None = None
-    flow: NonNegativeFloat | None = None
+    balance: NonNegative | None = None
+    reserve: NonNegative | None = None
+    flow: NonNegative | None = None
 
 
 class Case(Data):
     """A unit-commitment problem in hourly periods."""
 
-    format_version: Literal[1] = 1
+    format_version: FormatVersion = 1
     name: str | None = None
     source: str | None = None
-    time_periods: PositiveInt
-    demand: list[float]
-    reserves: list[NonNegativeFloat]
+    time_periods: int = Field(ge=1, le=MAX_HOURS)
+    demand: Series
+    reserves: list[NonNegative]
     thermal_generators: dict[str, ThermalGenerator] = {}
     renewable_generators: dict[str, RenewableGenerator] = {}
     combined_cycle_plants: dict[str, Plant] = {}
@@ -184,8 +212,9 @@ class Case(Data):
     penalties: Penalties = Penalties()
 
     def digest(self) -> str:
-        """A hash of the problem, blind to its name, its source and keys left at their default."""
-        text = self.model_dump_json(exclude={"name", "source"}, exclude_defaults=True)
+        """A hash of the problem, blind to its name, its source, key order and defaults."""
+        data = self.model_dump(mode="json", exclude={"name", "source"}, exclude_defaults=True)
+        text = json.dumps(data, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def bus_loads(self) -> dict[str, list[float]]:

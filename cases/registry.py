@@ -14,6 +14,8 @@ from cases.model import Case, Data
 
 PGLIB_PREFIX = "pglib:"
 _MISO_NAME = re.compile(r"miso(?P<lite>-lite)?-s(?P<scenario>\d)")
+# Refused before generating a case that the model-size limit would refuse anyway.
+_MISO_MOST_SIZE_HOURS = 10_000
 
 _registered: dict[str, Callable[[], Case]] = {}
 
@@ -74,7 +76,10 @@ def _miso_options(source: str, text: str) -> _MisoOptions:
         if not equals or key in options:
             raise InputError(f"{source}: give each option once, as in size=2,hours=48,seed=3.")
         options[key] = value
-    return parse(_MisoOptions, options, source)
+    chosen = parse(_MisoOptions, options, source)
+    if chosen.size * (chosen.hours or 0) > _MISO_MOST_SIZE_HOURS:
+        raise InputError(f"{source}: size × hours may be {_MISO_MOST_SIZE_HOURS:,} at most.")
+    return chosen
 
 
 def pglib_files() -> dict[str, Path]:

@@ -1,8 +1,6 @@
 """A schedule, and what the verifier finds in it. Hours in findings count from 1."""
 
-from typing import Literal
-
-from cases.model import Data
+from cases.model import Data, FormatVersion, Name
 
 
 class UnitSchedule(Data):
@@ -22,7 +20,7 @@ class RenewableSchedule(Data):
 class PlantSchedule(Data):
     """A plant's hours."""
 
-    configuration: list[str]
+    configuration: list[Name]
     power: list[float]
     reserve: list[float]
 
@@ -34,7 +32,7 @@ class Schedule(Data):
     for load not served (at most the bus's load), negative for surplus. Buses left out have none.
     """
 
-    format_version: Literal[1] = 1
+    format_version: FormatVersion = 1
     thermal_generators: dict[str, UnitSchedule] = {}
     renewable_generators: dict[str, RenewableSchedule] = {}
     combined_cycle_plants: dict[str, PlantSchedule] = {}

@@ -19,7 +19,7 @@ _OUTAGES_AT_ONCE = 128
 _INTACT = -1
 
 
-class _Grid:
+class Grid:
     """A network's equations, factorised once, with one bus of each island at angle 0."""
 
     def __init__(self, network: Network) -> None:
@@ -59,7 +59,7 @@ def check_flows(
     )
     if np.isinf(normal).all() and np.isinf(emergency).all():
         return
-    grid = _Grid(network)
+    grid = Grid(network)
     flows = grid.flows(_injections(case, schedule, loads, grid))
 
     # A line's overflow in an hour is its worst, over the intact network and every outage.
@@ -89,9 +89,7 @@ def check_flows(
         findings.add(names[row], t + 1, rule, message)
 
 
-def _injections(
-    case: Case, schedule: Schedule, loads: dict[str, list[float]], grid: _Grid
-) -> Array:
+def _injections(case: Case, schedule: Schedule, loads: dict[str, list[float]], grid: Grid) -> Array:
     injections = -np.array([loads[bus] for bus in grid.bus_index], dtype=np.float64)
     for units, entries in (
         (case.thermal_generators, schedule.thermal_generators),
@@ -106,7 +104,7 @@ def _injections(
 
 
 def _flows_after_outages(
-    grid: _Grid, flows: Array, lost: list[int], limits: Array
+    grid: Grid, flows: Array, lost: list[int], limits: Array
 ) -> Iterator[tuple[int, NDArray[np.intp], Array]]:
     """For each outage, the lines that it could overload and their hourly flows.
 

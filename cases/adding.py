@@ -1,0 +1,103 @@
+"""Turn any case into a combined-cycle benchmark."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import count, cycle
+from pathlib import Path
+
+from cases.errors import InputError
+from cases.files import parse
+from cases.json_text import read_json
+from cases.loading import load_case
+from cases.model import Case, Network, Plant
+from cases.validation import Problem, check_case, report
+
+_KEY = "combined_cycle_plants"
+_MOST_GENERATED = 10_000
+
+
+def add_plants(
+    case: str | Path | Case, plants: int | str | Path | Mapping[str, Plant], *, seed: int = 0
+) -> Case:
+    """The case with more plants: a number to generate from `seed`, a JSON file, or name -> Plant.
+
+    With a network, plants that name no bus are placed. Demand and the other units stay as they are.
+    """
+    case = load_case(case)
+    label, prefix, origin = "plants", [], case.source
+    if isinstance(plants, int):
+        added = _generate(case, plants, seed)
+        origin = f"Synthetic plants ({plants}, seed {seed}) added to {case.name}. {origin or ''}"
+    else:
+        data: object = plants
+        if isinstance(plants, str | Path):
+            label, data = str(plants), read_json(plants)
+            if isinstance(data, dict) and _KEY in data:
+                data, prefix = data[_KEY], [_KEY]
+        added = parse(dict[str, Plant], data, label, prefix)
+        origin = f"{origin or case.name} (with plants added: {len(added)})"
+    if not added:
+        raise InputError(f"{label}: there are no plants to add. Give name -> plant.")
+    if case.network is not None:
+        added = _placed(added, _sites(case, case.network))
+
+    taken = _unit_names(case)
+    clash = "the case already has a unit of this name. Rename the plant."
+    report((Problem((*prefix, name), clash) for name in added if name in taken), label)
+    result = case.model_copy(
+        update={
+            "name": f"{case.name}+{len(added)}cc" + (f"-seed{seed}" if seed else ""),
+            "source": origin.strip(),
+            _KEY: case.combined_cycle_plants | added,
+        }
+    )
+    report(_new_problems(result, added, prefix), label)
+    return result
+
+
+def _unit_names(case: Case) -> set[str]:
+    return {*case.thermal_generators, *case.renewable_generators, *case.combined_cycle_plants}
+
+
+def _generate(case: Case, number: int, seed: int) -> dict[str, Plant]:
+    if not 1 <= number <= _MOST_GENERATED or seed < 0:
+        raise InputError(f"Ask for 1 to {_MOST_GENERATED:,} plants, with a seed of 0 or more.")
+    # Imported on use: the generator needs NumPy.
+    from cases.builtin.fleet import synthetic_plants
+
+    plants = synthetic_plants(number, seed=seed, hours=case.time_periods)
+    taken = _unit_names(case)
+    free_names = (name for index in count(1) if (name := f"CC{index}") not in taken)
+    return dict(zip(free_names, plants.values(), strict=False))
+
+
+def _sites(case: Case, network: Network) -> list[str]:
+    """Buses, best first. The grid was built to carry power away from its large stations."""
+    size: dict[str, float] = defaultdict(float)
+    for unit in case.thermal_generators.values():
+        size[str(unit.bus)] += unit.power_output_maximum
+    if not size:
+        size = {bus: max(load) for bus, load in case.bus_loads().items() if any(load)}
+    return sorted(size or network.buses, key=lambda bus: (-size.get(bus, 0.0), bus))
+
+
+def _placed(plants: dict[str, Plant], sites: list[str]) -> dict[str, Plant]:
+    def capacity(name: str) -> float:
+        offers = plants[name].configurations.values()
+        return max((point.mw for each in offers for point in each.piecewise_production), default=0)
+
+    homeless = [name for name, plant in plants.items() if plant.bus is None]
+    homeless.sort(key=lambda name: (-capacity(name), name))
+    return plants | {
+        name: plants[name].model_copy(update={"bus": bus})
+        for name, bus in zip(homeless, cycle(sites))
+    }
+
+
+def _new_problems(case: Case, added: dict[str, Plant], prefix: list[str]) -> Iterator[Problem]:
+    """Those of the added plants, at their place in the plants' file; the rest were warned of."""
+    for problem in check_case(case):
+        if problem.place[:1] == (_KEY,) and problem.place[1] in added:
+            yield problem._replace(place=(*prefix, *problem.place[1:]))
+        elif problem.fatal:
+            yield problem

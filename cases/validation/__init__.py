@@ -1,0 +1,61 @@
+"""The rules of a case that span more than one key."""
+
+from collections.abc import Iterator
+
+from cases.limits import MAX_MODEL_SIZE, MAX_NETWORK_SIZE
+from cases.model import Case
+from cases.validation.network import check_network
+from cases.validation.plants import check_plant
+from cases.validation.problems import Problem, check_length, report
+from cases.validation.units import check_renewable, check_unit
+
+__all__ = ["Problem", "check_case", "check_size", "report"]
+
+# Status, start and stop.
+_SWITCHES = 3
+
+
+def check_case(case: Case) -> Iterator[Problem]:
+    """Everything that is wrong or doubtful in a case."""
+    hours, network = case.time_periods, case.network
+    parts = len(network.buses) + len(network.lines) + len(network.contingencies) if network else 0
+    if too_large := list(check_size(hours, _variables_per_hour(case), parts)):
+        yield from too_large
+        return
+    yield from check_length(("demand",), case.demand, hours)
+    yield from check_length(("reserves",), case.reserves, hours)
+    if not (case.thermal_generators or case.renewable_generators or case.combined_cycle_plants):
+        yield Problem(("thermal_generators",), "the case has no unit of any kind. Add one.")
+    for name, unit in case.thermal_generators.items():
+        yield from check_unit(("thermal_generators", name), unit, hours)
+    for name, renewable in case.renewable_generators.items():
+        yield from check_renewable(("renewable_generators", name), renewable, hours)
+    for name, plant in case.combined_cycle_plants.items():
+        yield from check_plant(("combined_cycle_plants", name), plant, hours)
+    if network is not None:
+        yield from check_network(case, network)
+
+
+def check_size(hours: int, variables: int, network_parts: int) -> Iterator[Problem]:
+    """The limits on a model's size, given the counts for one hour."""
+    for count, limit, what in (
+        (variables, MAX_MODEL_SIZE, "variables"),
+        (network_parts, MAX_NETWORK_SIZE, "buses, lines and contingencies"),
+    ):
+        if hours * count > limit:
+            text = (
+                f"the model is too large: {hours:,} hours × {count:,} {what} is over "
+                f"the limit of {limit:,}. Shorten the horizon."
+            )
+            yield Problem((), text)
+
+
+def _variables_per_hour(case: Case) -> int:
+    count = len(case.renewable_generators)
+    for unit in case.thermal_generators.values():
+        count += _SWITCHES + len(unit.piecewise_production) + len(unit.startup)
+    for plant in case.combined_cycle_plants.values():
+        count += sum(len(turbine.startup) for turbine in plant.turbines.values())
+        count += sum(1 + len(move.startup or ()) for move in plant.transitions)
+        count += sum(1 + len(each.piecewise_production) for each in plant.configurations.values())
+    return count

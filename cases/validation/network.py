@@ -1,0 +1,103 @@
+"""Checks of the network, and of where the units and loads sit on it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from cases.limits import MAX_MAGNITUDE
+from cases.model import Case, Network
+from cases.topology import topology
+from cases.validation.problems import Place, Problem, check_length, check_name
+
+_BUSES = ("network", "buses")
+_LINES = ("network", "lines")
+_CONTINGENCIES = ("network", "contingencies")
+
+
+def check_network(case: Case, network: Network) -> Iterator[Problem]:
+    problems = list(_check_references(case, network))
+    yield from problems
+    if not problems:
+        yield from _check_loads(case, network)
+        yield from _check_connections(case, network)
+        yield from _check_solvable(network)
+
+
+def _unit_buses(case: Case) -> Iterator[tuple[Place, str | None]]:
+    for key in ("thermal_generators", "renewable_generators", "combined_cycle_plants"):
+        for name, unit in getattr(case, key).items():
+            yield (key, name, "bus"), unit.bus
+
+
+def _check_references(case: Case, network: Network) -> Iterator[Problem]:
+    if not network.buses:
+        yield Problem(_BUSES, "there are no buses. Add them, or leave the network out.")
+    for place, at in _unit_buses(case):
+        if at is None:
+            yield Problem(place, "with a network this key is required. Add it.")
+        else:
+            yield from check_name(place, "bus", at, network.buses)
+    for name, bus in network.buses.items():
+        yield from check_length((*_BUSES, name, "load"), bus.load, case.time_periods)
+        if bus.load is not None and bus.load_share is not None:
+            yield Problem((*_BUSES, name), "has both load and load_share. Keep one.")
+    for name, line in network.lines.items():
+        yield from check_name((*_LINES, name, "from_bus"), "bus", line.from_bus, network.buses)
+        yield from check_name((*_LINES, name, "to_bus"), "bus", line.to_bus, network.buses)
+        if line.from_bus == line.to_bus:
+            yield Problem((*_LINES, name), f"joins bus {line.to_bus!r} to itself. Remove it.")
+        if abs(line.reactance) < 1 / MAX_MAGNITUDE:
+            text = "cannot be 0. Give a small reactance, or merge the two buses."
+            yield Problem((*_LINES, name, "reactance"), text)
+    for name, outage in network.contingencies.items():
+        yield from check_name((*_CONTINGENCIES, name, "line"), "line", outage.line, network.lines)
+
+
+def _check_loads(case: Case, network: Network) -> Iterator[Problem]:
+    shares = [bus.load_share for bus in network.buses.values() if bus.load_share]
+    if shares and sum(shares) <= 1e-9 * max(shares):
+        yield Problem(_BUSES, "the load shares add up to 0 or less. Make their sum positive.")
+    listed = [bus.load for bus in network.buses.values() if bus.load is not None]
+    totals = [sum(hour) for hour in zip(*listed, strict=True)] or [0.0] * case.time_periods
+    for t, (demand, total) in enumerate(zip(case.demand, totals, strict=False)):
+        rounding = 1e-3 + 1e-7 * abs(demand)
+        too_much = bool(listed) and total > demand + rounding
+        if too_much if shares else abs(total - demand) > rounding:
+            text = (
+                f"is {demand} MW, but the bus loads of hour {t + 1} add up to {total:.10g} MW. "
+                + ("Lower them." if shares else "Make them agree, or give buses a load_share.")
+            )
+            yield Problem(("demand", t), text)
+
+
+def _check_connections(case: Case, network: Network) -> Iterator[Problem]:
+    island, bridges = topology(network)
+    in_use = {str(bus): "a generator" for _, bus in _unit_buses(case)} | {
+        name: "load" for name, bus in network.buses.items() if bus.load_share or any(bus.load or ())
+    }
+    for main, _ in Counter(island[bus] for bus in in_use).most_common(1):
+        for name, what in in_use.items():
+            if island[name] != main:
+                text = (
+                    f"has {what} but lies on an island, with no path to bus {main!r}. Add a line."
+                )
+                yield Problem((*_BUSES, name), text)
+    for name, outage in network.contingencies.items():
+        if outage.line in bridges:
+            text = f"losing line {outage.line!r} would island part of the network. Remove it."
+            yield Problem((*_CONTINGENCIES, name), text)
+
+
+def _check_solvable(network: Network) -> Iterator[Problem]:
+    """Series capacitors are legal, but can cancel the other lines exactly."""
+    negative = [name for name, line in network.lines.items() if line.reactance < 0]
+    if negative:
+        # Imported on use, so that `import cases` does not load SciPy.
+        from cases.verification.flows import Grid
+
+        try:
+            Grid(network)
+        except RuntimeError:
+            text = (
+                "negative reactances cancel the others, which leaves flows undefined. Change one."
+            )
+            yield Problem((*_LINES, negative[0], "reactance"), text)
