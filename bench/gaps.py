@@ -8,7 +8,7 @@ __all__ = ["format_gap", "meets_gap", "parse_gap", "relative_gap"]
 
 
 def relative_gap(incumbent: float | None, bound: float | None) -> float | None:
-    """The gap as a fraction. None if a side is unknown, or the incumbent is 0 and the bound less."""
+    """The gap as a fraction. None if a side is unknown, or if it would divide by 0."""
     if incumbent is None or bound is None:
         return None
     if incumbent - bound <= rounding(incumbent):

@@ -1,0 +1,24 @@
+"""The most memory that this process has held, as the operating system counts it."""
+
+import re
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+GB = 2**30
+
+
+def peak_memory_gb() -> float:
+    """The peak resident size since the process started."""
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / GB
+    # On Linux, getrusage also counts the program that started this one.
+    with suppress(OSError):
+        if peak := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
+            return int(peak[1]) * 1024 / GB
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / GB
