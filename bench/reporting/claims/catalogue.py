@@ -1,0 +1,97 @@
+"""The claims and their thresholds. docs/report.md states them; a test holds the two together."""
+
+from bench.reporting.claims.costs import cost_rises, hybrid_costs_less
+from bench.reporting.claims.effort import RatioTest
+from bench.reporting.claims.structure import exclusion_is_implied, smaller_model, weaker_lp_bound
+from bench.reporting.claims.verdicts import Claim, Finding, Rule
+from bench.reporting.folder import Folder
+from bench.reporting.sample import Measure
+
+# A difference of under 5% is not the difference that a claim is about.
+_SLIGHT = 0.05
+# The paper's own factors are 6 to 23.
+_MUCH_SLOWER = 2.0
+# The paper reads +2.8% as no slower, and +12% as a significant increase.
+_NO_SLOWER = 1.1
+_MARKET_GAP = 1e-3
+_TIGHTEST_GAP = 1e-4
+
+
+def _less(variant: str, measure: Measure, gap: float | None = None) -> Rule:
+    return RatioTest(variant, "F-1", measure, gap, False, 1.0, 1 - _SLIGHT).rule()
+
+
+def _much_slower(variant: str) -> Claim:
+    test = RatioTest(variant, "F-1", "time", _TIGHTEST_GAP, True, _MUCH_SLOWER, _MUCH_SLOWER)
+    statement = f"{variant} is much slower than F-1 at 0.01%"
+    return Claim(f"{variant.lower()}-much-slower", statement, "Table VI", test.rule())
+
+
+def _slower(variant: str) -> Claim:
+    test = RatioTest(variant, "HM-2", "time", _MARKET_GAP, True, 1.0, 1 + _SLIGHT)
+    statement = f"{variant} is slower than HM-2"
+    return Claim(f"{variant.lower()}-slower", statement, "Table VIII", test.rule())
+
+
+CLAIMS = (
+    Claim(
+        "hybrid-costs-less",
+        "The hybrid model costs less than CFBM",
+        "Tables IV and VIII",
+        hybrid_costs_less(),
+    ),
+    Claim(
+        "cfbm-cost-rises",
+        "CFBM's cost rises with the minimum time",
+        "Table IV",
+        cost_rises(hybrid=False),
+    ),
+    Claim(
+        "hybrid-cost-level",
+        "The hybrid model's cost does not rise with the minimum time",
+        "Table IV",
+        cost_rises(hybrid=True),
+    ),
+    Claim("f-2-weaker-lp", "F-2 has a weaker LP bound than F-1", "Table VII", weaker_lp_bound()),
+    Claim(
+        "f-2-faster-root",
+        "F-2 has a faster root LP than F-1",
+        "Table VI",
+        _less("F-2", "root_lp_time"),
+    ),
+    *map(_much_slower, ("F-2", "F-4", "F-5")),
+    Claim("f-3-fewer-nodes", "F-3 needs fewer nodes than F-1", "Table VI", _less("F-3", "nodes")),
+    Claim("28-implied", "(28) follows from (9)-(10)", "section III.C", exclusion_is_implied()),
+    *(
+        Claim(
+            f"fewer-{quantity}",
+            f"The hybrid model has fewer {quantity} than CFBM",
+            "section II.D",
+            smaller_model(quantity),
+        )
+        for quantity in ("binaries", "rows")
+    ),
+    *map(_slower, ("HM-1", "HM-3")),
+    Claim(
+        "hm-2-no-slower",
+        "HM-2 is no slower than CFBM",
+        "Table VIII",
+        RatioTest("HM-2", "CFBM", "time", _MARKET_GAP, False, _NO_SLOWER, _NO_SLOWER).rule(),
+    ),
+    Claim(
+        "tight-faster",
+        "TIGHT is faster than F-1 at 0.1%",
+        None,
+        _less("TIGHT", "time", _MARKET_GAP),
+    ),
+    Claim(
+        "tight-faster-to-prove",
+        "TIGHT is faster than F-1 at 0.01%",
+        None,
+        _less("TIGHT", "time", _TIGHTEST_GAP),
+    ),
+)
+
+
+def judge(folder: Folder) -> list[Finding]:
+    return [Finding(claim, list(claim.rule.examine(folder))) for claim in CLAIMS]

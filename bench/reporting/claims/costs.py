@@ -1,0 +1,98 @@
+"""Claims about optimal costs. Only a range that the bounds prove can decide one."""
+
+from collections.abc import Iterator
+
+from bench.reporting.claims.verdicts import Evidence, Rule, Verdict
+from bench.reporting.folder import Contest, Folder, grouped
+from bench.reporting.sample import Proof, Sample
+from bench.reporting.text import listed, money, percent, span
+
+# A relative difference below this is within the solvers' tolerances.
+NOISE = 1e-6
+# Twice the paper's tightest gap: the least that two such solves can rule out.
+RISE = 2e-4
+
+# The paper's formulations of F-1's problem. F-2 and F-5 solve another one.
+_HYBRID = ("F-1", "HM-2", "F-3", "HM-4", "F-4", "HM-3")
+# The only cases known to differ in nothing but the minimum time.
+_MINIMUM_TIME_CASES = ("ieee118-2h", "ieee118-3h")
+
+
+def hybrid_costs_less() -> Rule:
+    def examine(folder: Folder) -> Iterator[Evidence]:
+        for contests in _by_case(folder).values():
+            cfbm, hybrid = _sample(contests, ("CFBM",)), _sample(contests, _HYBRID)
+            if cfbm.runs and hybrid.runs:
+                sides = {"CFBM": cfbm, "the hybrid model": hybrid}
+                yield _exceeds(contests[0].label, "saving", sides, NOISE, expected=True)
+
+    return Rule(
+        "On each case, reproduced if CFBM's proven bound lies above the cost of a legal hybrid "
+        f"schedule by more than {100 * NOISE:g}%; not reproduced if the bounds rule that out.",
+        "runs of CFBM and of F-1 (or HM-2) on one case",
+        examine,
+    )
+
+
+def cost_rises(*, hybrid: bool) -> Rule:
+    """CFBM's cost is claimed to rise with the minimum time, and the hybrid model's not to."""
+    model, variants = ("the hybrid model", _HYBRID) if hybrid else ("CFBM", ("CFBM",))
+
+    def examine(folder: Folder) -> Iterator[Evidence]:
+        cases = _by_case(folder)
+        short, long = (_sample(cases.get(case, []), variants) for case in _MINIMUM_TIME_CASES)
+        if short.runs and long.runs:
+            labels = [sample.runs[0].label for sample in (short, long)]
+            sides = {f"{model} on {labels[1]}": long, f"{model} on {labels[0]}": short}
+            yield _exceeds(" to ".join(labels), "rise", sides, RISE, expected=not hybrid)
+
+    risen, level = ("not reproduced", "reproduced") if hybrid else ("reproduced", "not reproduced")
+    return Rule(
+        f"From ieee118-2h to ieee118-3h, {risen} if the bounds prove a rise of more than "
+        f"{100 * RISE:g}%; {level} if they rule that out.",
+        f"runs of {'F-1 (or HM-2)' if hybrid else 'CFBM'} on ieee118-2h and ieee118-3h",
+        examine,
+    )
+
+
+def _by_case(folder: Folder) -> dict[str, list[Contest]]:
+    return grouped(folder.contests, lambda contest: contest.case)
+
+
+def _sample(contests: list[Contest], variants: tuple[str, ...]) -> Sample:
+    """An optimum belongs to the problem, so any solver's schedule or bound is evidence of it."""
+    return Sample(
+        run
+        for contest in contests
+        for name in contest.variants
+        if name in variants
+        for run in contest.runs(name)
+    )
+
+
+def _exceeds(
+    where: str, noun: str, sides: dict[str, Sample], margin: float, *, expected: bool
+) -> Evidence:
+    """Whether the first optimum exceeds the second by more than a relative margin."""
+    proofs: list[Proof] = []
+    for name, sample in sides.items():
+        if sample.proof is None or sample.only_illegal:
+            return Evidence(where, Verdict.INCONCLUSIVE, f"Missing: a legal schedule of {name}.")
+        proofs.append(sample.proof)
+    first, second = proofs
+    proven = first.excess_over(second)
+    if proven is None:
+        lacking = listed(n for n, proof in zip(sides, proofs, strict=True) if proof.bound is None)
+        return Evidence(where, Verdict.INCONCLUSIVE, f"Missing: a proven bound of {lacking}.")
+    low, high = proven
+    scale = abs(first.objective) or 1.0
+    above, below = low > margin * scale, high <= margin * scale
+    specs = [run.record.spec for sample in sides.values() for run in sample.legal]
+    return Evidence(
+        where,
+        Verdict.of(holds=above if expected else below, fails=below if expected else above),
+        f"The proven {noun} is {span(low, high, money)} $ "
+        f"({span(low / scale, high / scale, percent)}%). Best schedules and bounds of "
+        f"{listed(spec.formulation for spec in specs)} on "
+        f"{listed(f'{spec.solver} ({spec.method})' for spec in specs)}.",
+    )

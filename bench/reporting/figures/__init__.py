@@ -1,0 +1,1 @@
+"""The figures. Only a child process imports the modules here that need Matplotlib."""

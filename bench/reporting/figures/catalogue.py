@@ -1,0 +1,51 @@
+"""Which figures a folder gets. Run as a module, it turns a pickled folder into pickled figures."""
+
+import pickle
+import sys
+from collections.abc import Iterator
+
+import matplotlib.style
+
+from bench.reporting.figures import effort, integrality, plant, progress, style
+from bench.reporting.figures.isolation import CASES_DRAWN, Drawing
+from bench.reporting.folder import Folder, grouped
+from bench.reporting.text import printable, slug, unique
+
+
+def draw_all(folder: Folder) -> list[Drawing]:
+    with matplotlib.style.context(["default", style.STYLE]):
+        drawn = [(n, s.caption, style.save(s.figure)) for n, s in _sketches(folder) if s]
+    names = unique(name for name, _, _ in drawn)
+    return [
+        Drawing(name, printable(caption), files)
+        for name, (_, caption, files) in zip(names, drawn, strict=True)
+    ]
+
+
+def _sketches(folder: Folder) -> Iterator[tuple[str, style.Sketch | None]]:
+    timed = [
+        (section, contest)
+        for section in folder.sections
+        for contest in [c for c in section.contests if c.has_results][:CASES_DRAWN]
+    ]
+    for stem, draw in (("gap", progress.gap_against_time), ("effort", effort.time_and_nodes)):
+        for section, contest in timed:
+            yield f"{stem}.{slug(contest.case)}.{section.slug}", draw(section, contest)
+    for section in folder.sections:
+        yield f"profile.{section.slug}", effort.performance_profiles(section)
+    # These hardly depend on the solver: the first setting that has the data supplies each.
+    by_case = grouped(timed, lambda pair: pair[1].case)
+    for stem, draw, cases in (
+        ("integrality", integrality.integrality_bars, CASES_DRAWN),
+        ("timeline", plant.timeline, CASES_DRAWN),
+        ("transitions", plant.transition_graph, 1),
+    ):
+        drawn = 0
+        for case, pairs in by_case.items():
+            if drawn < cases and (sketch := next(filter(None, (draw(*p) for p in pairs)), None)):
+                drawn += 1
+                yield f"{stem}.{slug(case)}", sketch
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(pickle.dumps(draw_all(pickle.load(sys.stdin.buffer))))

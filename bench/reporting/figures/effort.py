@@ -1,0 +1,130 @@
+"""Time and nodes by gap, with every seed shown, and performance profiles."""
+
+import math
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from bench.gaps import format_gap
+from bench.records import Status
+from bench.reporting.figures import style
+from bench.reporting.folder import Contest, Pool, Section
+from bench.reporting.sample import Measure, Sample
+from bench.reporting.text import counted, listed
+from bench.statistics import SHIFTS
+
+# What a logarithmic axis shows in place of zero.
+_LEAST: dict[Measure, float] = {"time": 1e-3, "nodes": 1.0}
+_TITLES: dict[Measure, str] = {"time": "Time (s)", "nodes": "Nodes"}
+
+
+def time_and_nodes(section: Section, contest: Contest) -> style.Sketch | None:
+    names, gaps = contest.variants, contest.gaps
+    height = 0.35 + len(gaps) * (0.25 + 0.125 * len(names))
+    figure = style.new_figure(height, f"{contest.label}; {section.label}")
+    grid = figure.subplots(len(gaps), 2, sharex="col", sharey=True, squeeze=False)
+    for column, measure in enumerate(_TITLES):
+        values = []
+        for axes, gap in zip(grid[:, column], gaps, strict=True):
+            axes.set(xscale="log", title=f"Gap {format_gap(gap)}")
+            axes.grid(axis="x")
+            axes.tick_params(axis="y", length=0)
+            for row, name in enumerate(names):
+                sample = contest.sample(name, gap)
+                values += _draw_seeds(axes, row, sample, measure, style.look_of(name).color)
+        low, high = min(values, default=1.0) / 1.6, max(values, default=1.0) * 1.6
+        axes.set(xlim=(low, high), xlabel=_TITLES[measure])
+        style.plain_log_ticks(axes.xaxis, low, high, most=4)
+    axes.set_yticks(range(len(names)), [style.short(name) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    grey = {"color": style.GREY, "linestyle": ""}
+    key: dict[str, Artist] = {
+        "one seed": Line2D([], [], marker="o", markersize=2.5, **grey),  # type: ignore[arg-type]
+        "censored": Line2D([], [], marker=">", mfc="white", **grey),  # type: ignore[arg-type]
+        "mean": Line2D([], [], marker="|", markersize=7, color="black", linestyle=""),
+    }
+    style.add_legend(figure, key)
+    return style.Sketch(
+        figure,
+        f"Time and nodes to each gap on {contest.label} ({section.label}), "
+        f"{counted(contest.seeds, 'seed')}. A censored run never met the gap, so its true value "
+        "lies to the right. The shifted geometric mean is drawn where no seed is censored. Runs "
+        "with an illegal schedule are counted, not drawn. No nodes are drawn as one.",
+    )
+
+
+def _draw_seeds(axes: Axes, row: int, sample: Sample, measure: Measure, color: str) -> list[float]:
+    readings = [reading for run in sample.legal if (reading := run.read(measure))]
+    values = [max(reading.value, _LEAST[measure]) for reading in readings]
+    if values:
+        axes.plot([min(values), max(values)], [row, row], color=color, linewidth=0.6)
+    for value, (_, censored) in zip(values, readings, strict=True):
+        marker, size, face = (">", 3.8, "white") if censored else ("o", 2.5, color)
+        axes.plot(value, row, marker=marker, markersize=size, color=color, markerfacecolor=face)
+    mean = sample.mean(measure)
+    if len(values) > 1 and mean and not mean.censored:
+        axes.plot(max(mean.value, _LEAST[measure]), row, marker="|", markersize=7, color="black")
+    absent = [f"{len(sample.illegal)} illegal"] if sample.illegal else []
+    absent += [run.result.status.value.replace("_", " ") for run in sample.failed]
+    if absent and measure == "time":
+        place = axes.get_yaxis_transform()
+        axes.text(0.02, row, listed(absent), transform=place, va="center", size=7, style="italic")
+    return values
+
+
+def performance_profiles(section: Section) -> style.Sketch | None:
+    """Dolan and Moré's profiles. An instance is a case and a seed."""
+    pool = Pool(section.label, section.contests)
+    illegal = [n for n in pool.variants if any(r.illegal for c in pool.contests for r in c.runs(n))]
+    names = [n for n in pool.variants if n not in illegal and pool.sample(n).legal]
+    profiles = {gap: ratios for gap in pool.gaps if (ratios := time_ratios(pool, names, gap))}
+    if len(names) < 2 or not profiles:
+        return None
+    cases = listed(family.label for family in section.families[:3])
+    cases += " and others" if len(section.families) > 3 else ""
+    figure = style.new_figure(0.35 + 1.1 * len(profiles), f"{cases}; {section.label}")
+    grid = figure.subplots(len(profiles), sharex=True, squeeze=False)[:, 0]
+    every = [ratio for profile in profiles.values() for row in profile.values() for ratio in row]
+    end = 1.3 * max([2.0, *filter(math.isfinite, every)])
+    for axes, (gap, profile) in zip(grid, profiles.items(), strict=True):
+        for name, ratios in profile.items():
+            steps = sorted(filter(math.isfinite, ratios))
+            places = sorted({1.0, *steps, end})
+            shares = [100 * sum(step <= place for step in steps) / len(ratios) for place in places]
+            look = style.look_of(name)._asdict()
+            marked = slice(0, len(places) - 1, 1 + len(places) // 12)
+            axes.step(places, shares, where="post", markevery=marked, markersize=2.8, **look)
+        title = f"Gap {format_gap(gap)}, {counted(len(ratios), 'instance')}"
+        axes.set(
+            xscale="log", ylim=(-5, 105), yticks=[0, 50, 100], ylabel="Solved (%)", title=title
+        )
+        axes.grid()
+    axes.set(xlim=(0.95, end), xlabel="Time over that of the fastest variant")
+    style.plain_log_ticks(axes.xaxis, 1, end, most=8)
+    style.add_legend(figure, style.variant_key(names))
+    caption = (
+        f"Performance profiles on {cases} ({section.label}): the share of instances, each a case "
+        f"and a seed, solved within a factor of the fastest variant. Times are shifted by "
+        f"{SHIFTS['time']:g} s. Time-outs and failures count as unsolved. Variants that clear "
+        "different offers solve different problems."
+    )
+    caption += f" Left out for an illegal schedule: {listed(illegal)}." if illegal else ""
+    return style.Sketch(figure, caption)
+
+
+def time_ratios(pool: Pool, names: list[str], gap: float) -> dict[str, list[float]]:
+    """Each variant's time over the best, on the instances that all of them were tried on."""
+    times: dict[tuple[str, int], dict[str, float]] = {}
+    for name in names:
+        for run in pool.sample(name, gap).runs:
+            if run.result.status != Status.SKIPPED:
+                time = (run.result.time or 0.0) + SHIFTS["time"] if run.solved else math.inf
+                times.setdefault((run.record.spec.case, run.record.spec.seed), {})[name] = time
+    ratios: dict[str, list[float]] = {}
+    for instance in times.values():
+        if len(instance) == len(names):
+            best = min(instance.values())
+            for name, time in instance.items():
+                ratios.setdefault(name, []).append(time / best if time < math.inf else time)
+    return ratios

@@ -1,0 +1,122 @@
+"""One plant: its hours by configuration and by turbine, and its transition graph."""
+
+from itertools import pairwise
+
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.ticker import MaxNLocator
+
+from bench.reporting.figures import style
+from bench.reporting.folder import Contest, Section, grouped
+from bench.reporting.tables.schedules import featured_plant, paths
+from cases.model import Plant
+
+_VARIANTS_DRAWN = 3
+
+
+def _featured(contest: Contest) -> tuple[str, Plant, dict[str, list[str]]] | None:
+    """The plant of Table III, with its legal schedules."""
+    name = featured_plant(contest)
+    if name is None or contest.summary is None:
+        return None
+    legal = [item for item in paths(contest, name).items() if contest.sample(item[0]).legal]
+    return name, contest.summary.plants[name], dict(legal[:_VARIANTS_DRAWN])
+
+
+def timeline(section: Section, contest: Contest) -> style.Sketch | None:
+    featured = _featured(contest)
+    if featured is None or not featured[2]:
+        return None
+    name, plant, schedules = featured
+    states, turbines = list(plant.configurations), list(plant.turbines)
+    heights = [0.1 + 0.15 * len(states), 0.1 + (0.05 + 0.07 * len(schedules)) * len(turbines)]
+    title = f"Plant {style.short(name)}, {contest.label}; {section.label}"
+    figure = style.new_figure(sum(heights) + 0.55, title)
+    above, below = figure.subplots(2, sharex=True, height_ratios=heights)
+    thickness = 0.75 / len(schedules)
+    for position, (variant, path) in enumerate(schedules.items()):
+        look = style.look_of(variant)
+        offset = position - (len(schedules) - 1) / 2
+        edges = [hour + 0.5 for hour in range(len(path) + 1)]
+        levels = [states.index(state) - 0.12 * offset for state in path]
+        above.stairs(levels, edges, baseline=None, color=look.color, ls=look.linestyle, lw=1.2)
+        for row, turbine in enumerate(turbines):
+            on = [turbine in plant.configurations[state].turbines for state in path]
+            changes = [t for t, (a, b) in enumerate(pairwise([False, *on, False])) if a != b]
+            spells = [(a + 0.5, b - a) for a, b in zip(changes[::2], changes[1::2], strict=True)]
+            band = (row + (offset - 0.42) * thickness, 0.84 * thickness)
+            below.broken_barh(spells, band, color=look.color, linewidth=0)
+    above.set_yticks(range(len(states)), [style.short(state) for state in states])
+    above.set(ylim=(-0.5, len(states) - 0.5), ylabel="Configuration")
+    above.grid(axis="y")
+    below.set_yticks(range(len(turbines)), [style.short(turbine) for turbine in turbines])
+    below.set(ylim=(len(turbines) - 0.45, -0.55), xlim=(0.5, edges[-1]))
+    below.set(xlabel="Hour", ylabel="Turbine on")
+    below.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 4, 6], min_n_ticks=1))
+    figure.align_ylabels()
+    style.add_legend(figure, style.variant_key(schedules))
+    return style.Sketch(
+        figure,
+        f"Plant {name} on {contest.label} ({section.label}), in the cheapest legal schedule of "
+        "each model: its configuration, and the hours in which each turbine runs.",
+    )
+
+
+def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
+    featured = _featured(contest)
+    if featured is None:
+        return None
+    name, plant, schedules = featured
+    layers = grouped(plant.configurations, lambda state: len(plant.configurations[state].turbines))
+    # Rows rather than columns: names are wide, and a plant has more layers than states in one.
+    places = {
+        state: ((position + 1) / (len(layers[size]) + 1), level)
+        for level, size in enumerate(sorted(layers))
+        for position, state in enumerate(layers[size])
+    }
+    figure = style.new_figure(0.5 * len(layers), f"Plant {style.short(name)}, {contest.label}")
+    axes = figure.subplots()
+    axes.set(xlim=(0.05, 0.95), ylim=(-0.35, len(layers) - 0.65), xticks=[])
+    axes.set_yticks(range(len(layers)), [str(size) for size in sorted(layers)])
+    axes.set_ylabel("Turbines running")
+    axes.spines["bottom"].set_visible(False)
+    size = 8 if max(map(len, layers.values())) <= 3 else 6
+    box = {"boxstyle": "round,pad=0.3", "facecolor": "white", "linewidth": 0.6}
+    nodes = {
+        state: axes.text(*place, style.short(state), ha="center", va="center", size=size, bbox=box)
+        for state, place in places.items()
+    }
+    figure.draw_without_rendering()
+    variant = next((v for v in schedules if v == contest.name_of("F-1")), next(iter(schedules), ""))
+    used = set(pairwise([plant.configuration_t0, *schedules.get(variant, [])]))
+    colour = style.look_of(variant).color
+    for move in plant.transitions:
+        (x, level), (other_x, other_level) = places[move.source], places[move.target]
+        # Opposite moves bend apart; one that skips a layer bends around it.
+        around = abs(level - other_level) > 1 and abs(x - other_x) < 0.1
+        around |= level == other_level and abs(x - other_x) > 0.4
+        taken = (move.source, move.target) in used
+        arrow = FancyArrowPatch(
+            (x, level),
+            (other_x, other_level),
+            patchA=nodes[move.source].get_bbox_patch(),
+            patchB=nodes[move.target].get_bbox_patch(),
+            connectionstyle=f"arc3,rad={0.7 if around else 0.1}",
+            arrowstyle="-|>",
+            mutation_scale=6,
+            shrinkA=1,
+            shrinkB=1,
+            color=colour if taken else style.GREY,
+            linewidth=1.4 if taken else 0.5,
+        )
+        axes.add_patch(arrow)
+    key: dict[str, Artist] = {"legal move": Line2D([], [], color=style.GREY, linewidth=0.5)}
+    if any((move.source, move.target) in used for move in plant.transitions):
+        key[f"made under {variant}"] = Line2D([], [], color=colour, linewidth=1.4)
+    style.add_legend(figure, key)
+    return style.Sketch(
+        figure,
+        f"The configurations of plant {name} on {contest.label} and its legal one-hour moves. "
+        f"Heavy arrows are those made in the cheapest legal schedule ({section.label}).",
+    )

@@ -1,0 +1,76 @@
+"""Gap against time."""
+
+from matplotlib.lines import Line2D
+
+from bench.gaps import relative_gap
+from bench.reporting.figures import style
+from bench.reporting.folder import Contest, Section
+from bench.reporting.sample import Run
+from bench.reporting.text import counted, listed
+
+_EARLIEST = 1e-3
+
+
+def gap_against_time(section: Section, contest: Contest) -> style.Sketch | None:
+    illegal = [name for name in contest.variants if any(r.illegal for r in contest.runs(name))]
+    runs = {
+        name: _median(legal)
+        for name in contest.variants
+        if name not in illegal and (legal := contest.sample(name).legal)
+    }
+    floor = 100 * min((gap for gap in contest.gaps if gap > 0), default=1e-6) / 3
+    curves = {name: curve for name, run in runs.items() if (curve := _curve(run, floor))}
+    if not curves:
+        return None
+    figure = style.new_figure(2.2, f"{contest.label}; {section.label}")
+    axes = figure.subplots()
+    axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Gap (%)")
+    for gap in filter(None, contest.gaps):
+        axes.axhline(100 * gap, color="#cccccc", linewidth=0.5, zorder=0)
+    key = style.variant_key(curves)
+    for name, curve in curves.items():
+        look = style.look_of(name)
+        times, gaps = zip(*curve, strict=True)
+        axes.step(times, gaps, where="post", color=look.color, linestyle=look.linestyle)
+        if runs[name].solved:
+            axes.plot(*curve[-1], marker=look.marker, color=look.color)
+        else:
+            axes.plot(*curve[-1], marker=">", color=look.color, markerfacecolor="white")
+            key["unfinished"] = Line2D([], [], ls="", marker=">", color=style.GREY, mfc="white")
+    first = min(curve[0][0] for curve in curves.values())
+    last = max(curve[-1][0] for curve in curves.values())
+    axes.set_xlim(first / 1.3, last * 1.3)
+    axes.set_ylim(bottom=floor / 1.3)
+    style.plain_log_ticks(axes.xaxis, *axes.get_xlim(), most=8)
+    style.plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    style.add_legend(figure, key)
+    caption = (
+        f"Gap against time on {contest.label} ({section.label}). Each line is the seed with the "
+        f"median time, of {counted(contest.seeds, 'seed')}, from its first incumbent. Grey lines "
+        f"are the gaps asked for; gaps under {floor:.2g}% are drawn at that value."
+    )
+    absent = [name for name in contest.variants if name not in curves and name not in illegal]
+    for names, reason in ((illegal, "an illegal schedule"), (absent, "having no incumbent")):
+        caption += f" Left out for {reason}: {listed(names)}." if names else ""
+    return style.Sketch(figure, caption)
+
+
+def _median(runs: list[Run]) -> Run:
+    ordered = sorted(
+        runs, key=lambda r: (not r.solved, r.result.time if r.solved else r.result.gap or 1)
+    )
+    return ordered[len(ordered) // 2]
+
+
+def _curve(run: Run, floor: float) -> list[tuple[float, float]]:
+    path, end = run.outcome.trajectory, run.result.time or 0.0
+    points = [
+        (time, relative_gap(objective, bound))
+        for time, objective, bound in zip(path.time, path.objective, path.bound, strict=True)
+        if time <= end
+    ]
+    return [
+        (max(time, _EARLIEST), min(max(100 * gap, floor), 100.0))
+        for time, gap in [*points, (end, run.result.gap)]
+        if gap is not None
+    ]

@@ -1,0 +1,161 @@
+"""What all figures share: size, type, each variant's look, and the files they are saved as."""
+
+import io
+import math
+import textwrap
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from PIL import Image
+
+from bench.reporting.paper import other_name
+from bench.reporting.text import printable
+
+COLUMN_INCHES = 3.5
+GREY = "#777777"
+STYLE: dict[str, Any] = {
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral", "Times New Roman", "Times"],
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "figure.titlesize": 8,
+    "figure.labelsize": 8,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.4,
+    "hatch.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "lines.markeredgewidth": 0.7,
+    **{f"{axis}tick.{kind}.width": 0.5 for axis in "xy" for kind in ("major", "minor")},
+    # Names are text, never mathematics.
+    "text.parse_math": False,
+    # IEEE refuses Type 3 fonts.
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ccbench",
+}
+
+_LONGEST_NAME = 26
+_TITLE_CHARACTERS = 64
+_DOTS_PER_INCH = 300
+_PNG_COLOURS = 64
+
+
+class Look(NamedTuple):
+    color: str
+    linestyle: Any
+    marker: str
+
+
+class Sketch(NamedTuple):
+    figure: Figure
+    caption: str
+
+
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)))
+# Okabe and Ito's colour-blind-safe set without its yellow, and two of Paul Tol's muted colours.
+_LOOKS = {
+    "F-1": Look("#0072B2", _DASHES[0], "o"),
+    "F-2": Look("#E69F00", _DASHES[1], "s"),
+    "F-3": Look("#009E73", _DASHES[3], "^"),
+    "F-4": Look("#CC79A7", _DASHES[2], "D"),
+    "F-5": Look("#999933", _DASHES[1], "v"),
+    "HM-1": Look("#56B4E9", _DASHES[1], "P"),
+    "HM-3": Look("#882255", _DASHES[3], "h"),
+    "CFBM": Look("#000000", _DASHES[2], "d"),
+    "TIGHT": Look("#D55E00", _DASHES[0], "*"),
+}
+
+
+def look_of(variant: str) -> Look:
+    """A function of the name alone, so that it is the same in every figure of every study."""
+    if known := _LOOKS.get(variant) or _LOOKS.get(other_name(variant) or ""):
+        return known
+    looks = list(_LOOKS.values())
+    rest, colour = divmod(zlib.crc32(variant.encode(errors="replace")), len(looks))
+    rest, dash = divmod(rest, len(_DASHES))
+    return Look(looks[colour].color, _DASHES[dash], "p8<H"[rest % 4])
+
+
+def short(name: str) -> str:
+    text, half = printable(name), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def new_figure(inches_high: float, title: str) -> Figure:
+    """The title names the case, solver and method, so that a pasted figure keeps them."""
+    lines = textwrap.wrap(printable(title), _TITLE_CHARACTERS)
+    figure = Figure(figsize=(COLUMN_INCHES, inches_high + 0.14 * len(lines)), layout="constrained")
+    figure.suptitle("\n".join(lines))
+    return figure
+
+
+def variant_key(variants: Iterable[str]) -> dict[str, Artist]:
+    return {name: Line2D([], [], **look_of(name)._asdict()) for name in variants}
+
+
+def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
+    """A legend below the axes. The figure grows to hold it."""
+    labels = [short(name) for name in entries]
+    columns = max(1, min(4, 72 // (max(map(len, labels)) + 9)))
+    legend = figure.legend(
+        list(entries.values()),
+        # Matplotlib drops a label that starts with an underscore, so the text is set afterwards.
+        ["-"] * len(labels),
+        loc="outside lower center",
+        ncols=columns,
+        columnspacing=1.0,
+        handlelength=2.4,
+        handletextpad=0.4,
+        labelspacing=0.25,
+        borderpad=0.1,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    figure.set_figheight(figure.get_figheight() + 0.15 * math.ceil(len(labels) / columns))
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
+    """0.1, 1, 10 rather than powers, with 2 and 5 between them on a short axis."""
+    steps = (1.0, 2.0, 5.0) if 3 * math.log10(high / low) < most else (1.0,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=most + 1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_locator(LogLocator(subs=()))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def save(figure: Figure) -> dict[str, bytes]:
+    """PDF, SVG and PNG, without dates or versions, so that the same data give the same bytes."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    unsigned: dict[str, dict[str, Any]] = {
+        "pdf": dict.fromkeys(("Creator", "Producer", "CreationDate")),
+        "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
+        "png": {},
+    }
+    files = {}
+    for suffix, metadata in unsigned.items():
+        content = io.BytesIO()
+        figure.savefig(content, format=suffix, metadata=metadata, dpi=_DOTS_PER_INCH)
+        files[suffix] = content.getvalue()
+    return files | {"png": _with_palette(files["png"])}
+
+
+def _with_palette(png: bytes) -> bytes:
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    content = io.BytesIO()
+    small = image.quantize(_PNG_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(content, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""The tables of a report. Each module makes `Table`s and knows no output format."""

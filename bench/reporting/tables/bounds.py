@@ -1,0 +1,80 @@
+"""Table VII, and every variant's LP bound against the optimum and the convex-hull bound."""
+
+import math
+
+from bench.gaps import format_gap
+from bench.reporting.folder import Contest, Pool, Section
+from bench.reporting.sample import Sample
+from bench.reporting.table import Cell, Column, Row, Table
+from bench.reporting.tables import cells
+from bench.reporting.text import listed, percent
+
+_RESTRICTED = (
+    "Under the priced method the LP is that of the restricted model. It does not bound the whole "
+    "problem, so no integrality gap follows from it."
+)
+
+
+def integrality_gap(sample: Sample) -> float | None:
+    """(MIP − LP)/MIP from the cheapest legal schedule, which can only overstate it."""
+    proof, relaxed = sample.proof, sample.lp_objective
+    if proof is None or relaxed is None or sample.only_illegal or not proof.objective:
+        return None
+    if proof.run.record.spec.method == "priced":
+        return None
+    return max(0.0, (proof.objective - relaxed) / abs(proof.objective))
+
+
+def integrality_gaps(section: Section) -> Table:
+    """F-1 beside F-2 or, in a study without them, the baseline beside one other variant."""
+    pool = Pool(section.label, section.contests)
+    names = [pool.baseline]
+    others = [name for name in pool.variants if name != pool.baseline]
+    names += ["F-2"] if "F-2" in others else others[:1]
+    return cells.section_table(
+        section,
+        ("table-7", "Table VII. Integrality gaps"),
+        ["Case"],
+        [Column(title, name) for name in names for title in ("MIPobj", "LPobj", "Igap (%)")],
+        (
+            [Cell(contest.label), *(cell for name in names for cell in _gap_cells(contest, name))]
+            for contest in section.contests
+        ),
+        _notes(section),
+    )
+
+
+def lp_bounds(section: Section) -> Table:
+    return cells.section_table(
+        section,
+        ("lp-bounds", "LP bounds of every variant"),
+        ["Case", "Model"],
+        map(Column, ("MIPobj", "LPobj", "Igap (%)", "MIP gap (%)")),
+        (
+            [Cell(c.label), Cell(name), *_gap_cells(c, name), cells.proven_gap(c.sample(name))]
+            for c in section.contests
+            for name in c.variants
+        ),
+        _notes(section),
+    )
+
+
+def _gap_cells(contest: Contest, name: str) -> Row:
+    sample = contest.sample(name)
+    mip = cells.objective(sample).noting(*cells.remarks(contest, name))
+    relaxed = cells.number(sample.lp_objective)
+    if contest.setting.method == "priced" and sample.lp_objective is not None:
+        relaxed = relaxed.noting(_RESTRICTED)
+    gap = integrality_gap(sample)
+    if gap is not None and sample.proof and not sample.proof.finished:
+        return [mip, relaxed, Cell(f"≤ {percent(gap, math.ceil)}", number=True)]
+    return [mip, relaxed, cells.number(gap, percent)]
+
+
+def _notes(section: Section) -> list[str]:
+    gaps = listed(format_gap(contest.gaps[-1]) for contest in section.contests if contest.gaps)
+    return [
+        cells.seeds_note(section.contests, cells.BEST_OF_SEEDS),
+        "Igap is (MIPobj − LPobj)/MIPobj, with the plain LP relaxation. It overstates the true "
+        f'one by up to the gap of the solve (asked for: {gaps}); "≤" marks an unfinished solve.',
+    ]

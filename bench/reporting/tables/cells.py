@@ -1,0 +1,205 @@
+"""How a sample of seeds becomes a cell, with the notes that keep the cell honest."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from bench.gaps import format_gap
+from bench.records import Status
+from bench.reporting.folder import Contest, Section
+from bench.reporting.sample import Measure, Run, Sample
+from bench.reporting.table import Cell, Column, Row, Table
+from bench.reporting.text import Rounding, counted, fixed, listed, money, percent, seconds, whole
+from cases.schedule import Violation
+
+ABSENT = Cell("–", number=True)
+BEST_OF_SEEDS = "Costs are those of the cheapest legal schedule over the seeds"
+ILLEGAL_IN_PARENTHESES = "Figures in parentheses are not comparable with legal ones."
+
+_CENSORING = {
+    Status.TIME_LIMIT: "ran out of time",
+    Status.OVERRUN: "overran the time limit",
+    Status.STOPPED: "stopped before the gap was proven",
+}
+_FAILURES = {Status.OUT_OF_MEMORY: "out of memory", Status.TIME_LIMIT: "no result"}
+_LONGEST_MESSAGE = 400
+
+
+def section_table(
+    section: Section,
+    heading: tuple[str, str],
+    keys: list[str],
+    columns: Iterable[Column],
+    rows: Iterable[Row],
+    notes: Iterable[str],
+) -> Table:
+    stem, title = heading
+    return Table(
+        f"{stem}.{section.slug}",
+        title,
+        section.setting.context(),
+        len(keys),
+        [*map(Column, keys), *columns],
+        list(rows),
+        list(notes),
+    )
+
+
+def number(value: float | None, write: Callable[[float], str] = money) -> Cell:
+    return ABSENT if value is None else Cell(write(value), number=True)
+
+
+def effort(sample: Sample, measure: Measure) -> Cell:
+    """Time, nodes or root-LP time. Of neighbouring cells, the time carries the notes."""
+    mean = sample.mean(measure)
+    if mean is None:
+        return no_result(sample) if measure == "time" else ABSENT
+    write: Callable[[float, Rounding], str] = whole if measure == "nodes" else seconds
+    text = f"> {write(mean.value, math.floor)}" if mean.censored else write(mean.value, round)
+    if measure == "root_lp_time":
+        return Cell(text, number=True)
+    cell = fenced(sample, Cell(text, number=True))
+    return cell.noting(*caveats(sample), *_censoring(sample)) if measure == "time" else cell
+
+
+def objective(sample: Sample) -> Cell:
+    proof = sample.proof
+    if proof is None:
+        return no_result(sample)
+    cell = fenced(sample, number(proof.objective)).noting(*caveats(sample))
+    if not proof.finished:
+        asked = format_gap(proof.run.result.target_gap)
+        cell = cell.noting(f"From an unfinished solve: no seed proved the gap of {asked}.")
+    return cell
+
+
+def proven_gap(sample: Sample) -> Cell:
+    gap = sample.proof.gap if sample.proof else None
+    return fenced(sample, number(gap, lambda value: percent(value, math.ceil)))
+
+
+def true_cost(sample: Sample) -> Cell:
+    """The cheapest schedule's cost under the turbines' offers, and the limits it breaks there."""
+    if sample.proof is None:
+        return ABSENT
+    run = sample.proof.run
+    cell = fenced(sample, number(run.result.true_cost))
+    if broken := run.result.turbine_violations:
+        return cell.noting(
+            f"{_whose(run)} is legal under its own offers but has "
+            f"{counted(len(broken), 'violation')} of turbine limits ({describe(broken[0])})."
+        )
+    return cell
+
+
+def fenced(sample: Sample, cell: Cell) -> Cell:
+    """Parentheses set apart what rests on illegal schedules."""
+    if not sample.only_illegal or cell is ABSENT:
+        return cell
+    return Cell(f"({cell.text})", cell.notes, cell.number)
+
+
+def no_result(sample: Sample) -> Cell:
+    if sample.counted:
+        return Cell("no schedule", (*caveats(sample), "The solve ended without a schedule."))
+    if not sample.failed:
+        return ABSENT
+    return Cell(listed(_failure(run) for run in sample.failed), tuple(caveats(sample)))
+
+
+def caveats(sample: Sample) -> list[str]:
+    """Why some of a sample's seeds do not count."""
+    notes = [_explain_failure(run) for run in sample.failed]
+    if sample.illegal:
+        violation = sample.violation
+        fault = f" ({describe(violation)})" if violation else ""
+        meaning = ILLEGAL_IN_PARENTHESES if sample.only_illegal else "Such runs are left out."
+        notes.append(f"Illegal schedule from {_whose(sample.illegal[0])}{fault}. {meaning}")
+    if 0 < len(sample.counted) < sample.seeds:
+        notes.append(f"From {len(sample.counted)} of {sample.seeds} runs.")
+    return notes
+
+
+def model(contest: Contest, variant: str) -> Cell:
+    """A variant's name, with what sets its runs apart from those of the other variants."""
+    return Cell(variant, tuple(remarks(contest, variant)))
+
+
+def remarks(contest: Contest, variant: str) -> list[str]:
+    runs = contest.runs(variant)
+    notes = []
+    used = [run.result.slack for run in runs if run.result.slack]
+    most = {
+        kind: max((getattr(slack, kind) for slack in used), default=0.0)
+        for kind in ("balance", "reserve", "flow")
+    }
+    if amounts := [f"{fixed(mwh, 3, math.ceil)} MWh of {k}" for k, mwh in most.items() if mwh > 0]:
+        notes.append(f"On {contest.label}, priced slack was used: up to {listed(amounts)}.")
+    if added := max((len(run.outcome.flow_rows_added) for run in runs), default=0):
+        notes.append(
+            f"On {contest.label}, a run broke flow limits left out of the model and was solved "
+            f"again with {counted(added, 'more row')}."
+        )
+    return notes
+
+
+def seeds_note(contests: Iterable[Contest], combined: str) -> str:
+    counts = sorted({contest.seeds for contest in contests})
+    seeds = counted(counts[0], "seed") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} seeds"
+    return f"{combined} ({seeds})."
+
+
+def timing_notes(contests: list[Contest]) -> list[str]:
+    records = [record for contest in contests for record in contest.records]
+    limits = listed(
+        "none" if record.spec.time_limit is None else f"{record.spec.time_limit:g} s"
+        for record in records
+    )
+    notes = [f'Time limit: {limits}. ">" marks a censored value: the true one is larger.']
+    jobs = sorted({record.machine.jobs for record in records})
+    if jobs != [1]:
+        notes.append(f"Runs that shared the machine at a time: {listed(jobs)}.")
+    if any(record.spec.method == "priced" for record in records):
+        notes.append(
+            "Under the priced method, times leave out the shared preparation, and gaps are "
+            "against the bound of the whole problem."
+        )
+    return notes
+
+
+def case_notes(contests: Iterable[Contest]) -> list[str]:
+    if not any(contest.case in ("ieee118-2h", "ieee118-3h") for contest in contests):
+        return []
+    return [
+        "The paper's Cases 1.1 and 1.2 correspond to CFBM on ieee118-2h and -3h, "
+        "and its Cases 2.1 and 2.2 to the hybrid model."
+    ]
+
+
+def describe(violation: Violation) -> str:
+    hour = "" if violation.hour is None else f", hour {violation.hour}"
+    return f"{violation.unit}{hour}: {violation.message}"
+
+
+def _whose(run: Run) -> str:
+    return f"{run.record.spec.formulation} on {run.label}"
+
+
+def _failure(run: Run) -> str:
+    return _FAILURES.get(run.result.status, run.result.status.value)
+
+
+def _explain_failure(run: Run) -> str:
+    message = (run.outcome.message or "no reason was recorded").strip().rstrip(".")
+    if len(message) > _LONGEST_MESSAGE:
+        message = f"{message[:_LONGEST_MESSAGE]} ... (the rest is in the record)"
+    return f"{_failure(run).capitalize()}: {message}."
+
+
+def _censoring(sample: Sample) -> list[str]:
+    statuses = [run.result.status for run in sample.counted if not run.solved]
+    total = len(sample.counted)
+    return [
+        f"The run {words}." if total == 1 else f"{statuses.count(status)} of {total} runs {words}."
+        for status, words in _CENSORING.items()
+        if status in statuses
+    ]

@@ -1,0 +1,105 @@
+"""Tables IV and VIII: what each model's schedule costs, and what the bounds prove of it."""
+
+import math
+
+from bench.gaps import format_gap
+from bench.reporting.folder import Contest, Pool, Section
+from bench.reporting.sample import Sample
+from bench.reporting.table import Cell, Column, Row, Table
+from bench.reporting.tables import cells
+from bench.reporting.text import listed, money, seconds, span
+
+_COMBINED = f"{cells.BEST_OF_SEEDS}, and the gap is against the highest bound"
+_TRUE_COST = "True cost prices the same schedule with the turbines' offers."
+
+
+def cost_comparison(section: Section) -> Table:
+    shown = [(c, name) for c in section.contests for name in c.pair_or_all("CFBM", "F-1")]
+    order = list(dict.fromkeys(name for _, name in shown))
+    shown.sort(key=lambda pair: order.index(pair[1]))
+    quantities = []
+    for contest, name in shown:
+        sample = contest.sample(name)
+        bound = sample.proof.bound if sample.proof else None
+        quantities.append(
+            [
+                cells.objective(sample).noting(*cells.remarks(contest, name)),
+                cells.fenced(sample, cells.number(bound, lambda value: money(value, math.floor))),
+                cells.proven_gap(sample),
+                cells.true_cost(sample),
+            ]
+        )
+    titles = map(Cell, ("Obj ($)", "Bound ($)", "Gap (%)", "True cost ($)"))
+    return cells.section_table(
+        section,
+        ("table-4", "Table IV. Cost comparison"),
+        ["Quantity"],
+        [Column(contest.label, name) for contest, name in shown],
+        zip(titles, *quantities, strict=True),
+        [
+            cells.seeds_note(section.contests, _COMBINED),
+            _TRUE_COST,
+            *cells.case_notes(section.contests),
+        ],
+    )
+
+
+def market_results(section: Section) -> Table:
+    contests = [contest for contest in section.contests if contest.gaps]
+    titles = ["Obj ($)", "Saving ($)", "Gap (%)", "Time (s)", "R (s)"]
+    titles += ["Shared (s)", "True cost ($)", "Proven saving ($)"]
+    gaps = listed(format_gap(contest.gaps[-1]) for contest in contests)
+    references = listed(map(_reference, contests))
+    return cells.section_table(
+        section,
+        ("table-8", "Table VIII. Cost, saving and time at the tightest gap"),
+        ["Case", "Model"],
+        map(Column, titles),
+        (_row(contest, name) for contest in contests for name in contest.variants),
+        [
+            cells.seeds_note(contests, f"{_COMBINED}; times are shifted geometric means"),
+            f"Gap asked for: {gaps}. Saving compares two schedules: that of the row marked N/A "
+            f"({references}) and this one. Proven saving is the range in which the bounds place "
+            "the difference between the two optima.",
+            "R is the root LP's time. Shared is the preparation of the case, done once for all "
+            f"variants and not part of Time. {_TRUE_COST}",
+            *cells.timing_notes(contests),
+        ],
+    )
+
+
+def _reference(contest: Contest) -> str:
+    return contest.name_of("CFBM") or Pool.of([contest]).baseline
+
+
+def _row(contest: Contest, name: str) -> Row:
+    sample = contest.sample(name, contest.gaps[-1])
+    reference = _reference(contest)
+    if name == reference:
+        saving = proven = Cell("N/A")
+    else:
+        saving, proven = _savings(sample, contest.sample(reference, contest.gaps[-1]))
+    shared = [t for run in sample.runs if (t := run.outcome.preparation_time) is not None]
+    return [
+        Cell(contest.label),
+        cells.model(contest, name),
+        cells.objective(sample),
+        saving,
+        cells.proven_gap(sample),
+        cells.effort(sample, "time") if sample.counted else cells.ABSENT,
+        cells.effort(sample, "root_lp_time"),
+        cells.number(max(shared, default=None), seconds),
+        cells.true_cost(sample),
+        proven,
+    ]
+
+
+def _savings(sample: Sample, reference: Sample) -> tuple[Cell, Cell]:
+    ours, theirs = sample.proof, reference.proof
+    if ours is None or theirs is None or sample.only_illegal or reference.only_illegal:
+        return cells.ABSENT, cells.ABSENT
+    proven = theirs.excess_over(ours)
+    return (
+        cells.number(theirs.objective - ours.objective),
+        Cell(span(*proven, money), number=True) if proven else cells.ABSENT,
+    )

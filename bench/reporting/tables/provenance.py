@@ -1,0 +1,45 @@
+"""What was run, on what, with which versions."""
+
+from collections.abc import Iterable
+
+from bench.reporting.folder import Folder
+from bench.reporting.table import Cell, Column, Table
+from bench.reporting.text import listed
+
+
+def provenance(folder: Folder) -> list[Table]:
+    if not folder.records:
+        return []
+    cases = {}
+    for contest in folder.contests:
+        about = contest.summary
+        counts = (about.hours, about.regular_units, len(about.plants)) if about else "–––"
+        source = about.source if about else None
+        cases[contest.case] = [contest.label, contest.records[0].case_hash, source or "–", *counts]
+    settings = []
+    for section in folder.sections:
+        records = [record for contest in section.contests for record in contest.records]
+        machines = [record.machine for record in records]
+        days = sorted(record.finished[:10] for record in records)
+        settings.append(
+            [
+                section.label,
+                listed(f"{r.spec.engine} {r.solver_version or '(not installed)'}" for r in records),
+                listed(f"{k} = {v}" for r in records for k, v in r.spec.options.items()) or "none",
+                listed(sorted({record.spec.seed for record in records})),
+                listed(f"{m.processor}, {m.cores} cores, {m.system}" for m in machines),
+                listed(f"{name} {number}" for m in machines for name, number in m.versions.items()),
+                " to ".join(dict.fromkeys((days[0], days[-1]))),
+            ]
+        )
+    case_titles = ["Case", "Hash", "Source", "Hours", "Regular units", "Plants"]
+    setting_titles = ["Setting", "Solver", "Options", "Seeds", "Machine", "Software", "Run on"]
+    return [
+        _table("cases", "Cases", case_titles, cases.values()),
+        _table("settings", "Solvers and machines", setting_titles, settings),
+    ]
+
+
+def _table(name: str, title: str, titles: list[str], rows: Iterable[Iterable[object]]) -> Table:
+    cells = [[Cell(str(value)) for value in row] for row in rows]
+    return Table(name, title, {}, len(titles), [Column(text) for text in titles], cells)

@@ -1,0 +1,77 @@
+"""Numbers and names as a report writes them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+
+Rounding = Callable[[float], int]
+
+_LONGEST_SLUG = 40
+
+
+def printable(text: str) -> str:
+    """One line, with control characters spelt out so that they cannot act on a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def slug(text: str) -> str:
+    """A part of a file name that is safe on every system."""
+    return re.sub(r"[^a-z0-9]+", "-", text.lower())[:_LONGEST_SLUG].strip("-") or "x"
+
+
+def unique(names: Iterable[str]) -> list[str]:
+    """The names, with a number added to each repeat."""
+    taken: dict[str, None] = {}
+    for name in names:
+        free, number = name, 1
+        while free in taken:
+            number += 1
+            free = f"{name}-{number}"
+        taken[free] = None
+    return list(taken)
+
+
+def fixed(value: float, decimals: int, rounding: Rounding = round) -> str:
+    """Pass `math.floor` for a lower limit and `math.ceil` for an upper one, so that it holds."""
+    if math.isinf(value):
+        return "inf" if value > 0 else "-inf"
+    # The inner rounding keeps 599.9999999999 from becoming 599.
+    steps = rounding(round(value * 10**decimals, 6))
+    return f"{steps / 10**decimals:,.{decimals}f}"
+
+
+def money(value: float, rounding: Rounding = round) -> str:
+    return fixed(value, 2, rounding)
+
+
+def seconds(value: float, rounding: Rounding = round) -> str:
+    decimals = 0 if value >= 100 else 1 if value >= 10 else 2 if value >= 0.1 else 3
+    return fixed(value, decimals, rounding)
+
+
+def whole(value: float, rounding: Rounding = round) -> str:
+    return fixed(value, 0, rounding)
+
+
+def percent(fraction: float, rounding: Rounding = round) -> str:
+    return fixed(100 * fraction, 4, rounding)
+
+
+def factor(value: float, rounding: Rounding = round) -> str:
+    return fixed(value, 2 if value >= 0.1 or value == 0 else 3, rounding)
+
+
+def span(low: float, high: float, write: Callable[[float, Rounding], str]) -> str:
+    """An interval, rounded outwards."""
+    return f"{write(low, math.floor)} to {write(high, math.ceil)}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(values: Iterable[object]) -> str:
+    """The distinct values, in order."""
+    return ", ".join(dict.fromkeys(map(str, values)))
