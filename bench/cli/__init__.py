@@ -11,7 +11,11 @@ from bench.cli.group import Commands
 __all__ = ["app", "main"]
 
 # One line per command, in the order of --help.
-COMMANDS: list[str] = []
+COMMANDS: list[str] = [
+    "sweep",
+    "case",
+    "schema",
+]
 
 app = typer.Typer(
     cls=Commands,

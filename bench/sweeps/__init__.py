@@ -1,0 +1,71 @@
+"""Runs a study into a results folder, on this machine or on Dask, and resumes it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bench.results import Results
+    from cases import Case
+    from formulations import Variant
+
+__all__ = ["sweep"]
+
+
+def sweep(
+    study: str | Path = "default",
+    *,
+    out: str | Path | None = None,
+    cases: Sequence[str | Path | Case] | None = None,
+    formulations: Sequence[str | Variant] | None = None,
+    solvers: Sequence[str | Mapping[str, object]] | None = None,
+    gaps: Sequence[str | float] | None = None,
+    seeds: int | Sequence[int] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit_gb: float | None = None,
+    method: str | None = None,
+    gap_mode: str | None = None,
+    plugins: Sequence[str | Path] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    dry_run: bool = False,
+    report: bool = True,
+    quiet: bool = False,
+) -> Results:
+    """Make the runs of a study that `out` lacks, and return all of the folder's current results.
+
+    `study` is a built-in study's name or a TOML file. The arguments from `cases` to `gap_mode`
+    replace the study's keys, and `plugins` adds to its own. `out` is runs/<study name> by default.
+    A dry run lists the runs, writes nothing, and returns empty tables.
+    """
+    # Every watchdog imports this package, and should not carry pandas.
+    from bench.sweeps.plan import make_plan
+    from bench.sweeps.session import carry_out
+
+    overrides = {
+        "cases": cases,
+        "formulations": formulations,
+        "solvers": solvers,
+        "gaps": gaps,
+        "seeds": seeds,
+        "time_limit": time_limit,
+        "threads": threads,
+        "memory_limit_gb": memory_limit_gb,
+        "method": method,
+        "gap_mode": gap_mode,
+        "plugins": plugins,
+    }
+    return carry_out(
+        make_plan(study, overrides),
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        dry_run=dry_run,
+        report=report,
+        retry_failed=retry_failed,
+        quiet=quiet,
+    )

@@ -1,0 +1,136 @@
+"""What a sweep shows: a progress bar on a terminal, and plain lines anywhere."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Column
+
+from bench.gaps import format_gap
+from bench.records import Record, RunSpec, Status
+from bench.sweeps.outcomes import FAILURES
+from bench.sweeps.plan import Plan
+
+
+class Display:
+    """Lines go to `console`, warnings to `error_console`."""
+
+    def __init__(self, console: Console, error_console: Console) -> None:
+        self._console, self._errors = console, error_console
+        self._total = self._done = 0
+        self._progress = Progress(
+            BarColumn(bar_width=24),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+            TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+            console=console,
+            transient=True,
+            refresh_per_second=2,
+        )
+        self._bar = self._progress.add_task("", total=None)
+
+    def say(self, text: str) -> None:
+        _print(self._console, text)
+
+    def warn(self, text: str) -> None:
+        _print(self._errors, f"Warning: {text}")
+
+    def open(self, plan: Plan, folder: Path, jobs: int | None) -> None:
+        where = "on Dask" if jobs is None else f"{jobs} at a time"
+        self.say(f"Study {plan.study.name}: {_count(len(plan.specs))}, {where}, into {folder}")
+
+    def list_runs(self, plan: Plan, jobs: int | None) -> None:
+        for number, spec in enumerate(plan.specs, 1):
+            gaps = ", ".join(map(format_gap, spec.gaps))
+            self.say(f"{number:>{len(str(len(plan.specs)))}}  {_name(spec)}  {gaps}")
+        limit = plan.study.time_limit
+        if limit is None:
+            self.say("Worst case: unbounded, since there is no time limit.")
+            return
+        worst = timedelta(seconds=math.ceil(math.ceil(len(plan.specs) / (jobs or 1)) * limit))
+        self.say(
+            f"Worst case: {worst} if every solve takes its {limit:g} s, {jobs or 1} at a time. "
+            f"Root LPs have the same limit, and could make it {2 * worst}."
+        )
+
+    def superseded(self, count: int) -> None:
+        if count:
+            self.warn(
+                f"{_count(count)} in this folder had another case, model, gaps, limit, option or "
+                "solver version. They stay in records/ and are left out of the results."
+            )
+
+    def start(self, total: int, done: int) -> None:
+        if done and not self._total:
+            self.say(f"{done} of {_count(total)} already done")
+        self._total, self._done = total, done
+        self._progress.update(self._bar, total=total, completed=done)
+        if self._console.is_terminal and done < total:
+            self._progress.start()
+
+    def running(self, specs: Sequence[RunSpec]) -> None:
+        self._progress.update(self._bar, description=_printable(" | ".join(map(_name, specs[:4]))))
+
+    def ran(self, record: Record) -> None:
+        self._done += 1
+        self._progress.update(self._bar, completed=self._done)
+        place = f"[{self._done:>{len(str(self._total))}}/{self._total}]"
+        self.say(f"{place} {_name(record.spec)}: {_result(record)}")
+
+    def finish(self, records: Sequence[Record], owed: int) -> None:
+        self.close()
+        counts = Counter(record.outcome.status for record in records)
+        parts = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+        self.say(f"The folder holds {_count(len(records))}: {parts}")
+        if failures := sum(counts[status] for status in FAILURES):
+            self.warn(f"{_count(failures)} failed. See logs/; --retry-failed runs them again.")
+        if owed:
+            self.warn(
+                f"{_count(owed)} of other sweeps into this folder must be repeated with new flow "
+                "rows. Run those sweeps again."
+            )
+
+    def close(self) -> None:
+        if self._progress.live.is_started:
+            self._progress.stop()
+
+
+def _print(console: Console, text: str) -> None:
+    text = _printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
+    # A closed terminal must not end days of work.
+    with suppress(OSError):
+        console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def _count(runs: int) -> str:
+    return f"{runs:,} run{'' if runs == 1 else 's'}"
+
+
+def _name(spec: RunSpec) -> str:
+    return f"{spec.case} {spec.formulation} {spec.solver} seed {spec.seed}"
+
+
+def _result(record: Record) -> str:
+    outcome = record.outcome
+    if outcome.status == Status.SKIPPED:
+        return outcome.message or "skipped"
+    last = min(outcome.gaps, key=lambda result: result.target_gap)
+    parts = [str(outcome.status)]
+    if last.time is not None:
+        parts.append(f"{last.time:.1f} s")
+    if last.gap is not None:
+        parts.append(f"gap {last.gap:.3%}")
+    if any(result.verified is False for result in outcome.gaps):
+        parts.append("NOT VERIFIED")
+    if outcome.flow_rows_added:
+        parts.append(f"{len(outcome.flow_rows_added)} flow rows of its own")
+    return ", ".join(parts) + (f" ({outcome.message})" if outcome.message else "")

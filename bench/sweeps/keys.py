@@ -1,0 +1,45 @@
+"""The hashes that decide whether stored work can be reused. A change here orphans every record."""
+
+import hashlib
+import json
+
+from bench.records import Method, Preparation, RunSpec
+from cases.offers import Offers
+
+# Stand-ins where a case could not be prepared, or a model not built.
+NO_PREPARATION = "0" * 8
+NO_MODEL = ""
+
+
+def preparation_key(
+    case_digest: str, method: Method, package: str, revision: int, highs: str | None
+) -> str:
+    """Names a stored preparation by all that decides what `prepare` returns."""
+    return f"{case_digest}-{method}-{_hash([package, revision, highs])[:8]}"
+
+
+def preparation_digest(preparation: Preparation) -> str:
+    """A hash of the flow rows, fixed commitments and priced bounds that runs are given."""
+    fields = {"method", "flow_limits", "commitments", "bounds"}
+    return _hash(preparation.model_dump(mode="json", include=fields))[:8]
+
+
+def run_key(
+    spec: RunSpec,
+    *,
+    case_digest: str,
+    preparation: str,
+    model_digest: str,
+    offers: Offers,
+    solver_version: str | None,
+) -> str:
+    """The preparation's digest, then a hash of all else that makes a run what it is."""
+    # Leaving defaults out keeps keys as they are when RunSpec gains a field.
+    fields = spec.model_dump(mode="json", exclude_defaults=True)
+    rest = _hash([case_digest, model_digest, offers.value, solver_version, fields])
+    return f"{preparation}-{rest[:16]}"
+
+
+def _hash(value: object) -> str:
+    text = json.dumps(value, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()

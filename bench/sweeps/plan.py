@@ -1,0 +1,169 @@
+"""A study with every name resolved and checked, and its runs in the order in which they start."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bench.plugins import load_plugins
+from bench.records import RunSpec
+from bench.solvers import get_solver, solver_names
+from bench.study import SolverEntry, Study, read_study
+from bench.sweeps.case_labels import load_cases, located
+from bench.sweeps.machine import available_memory_gb, usable_cores
+from cases import Case, InputError
+from cases.errors import did_you_mean
+from formulations import Variant, get_variant, register_variant, variants
+
+_MOST_RUNS = 1_000_000
+# A rough allowance for a solve, where the study sets no memory limit.
+_BASE_GB = 0.5
+_GB_PER_UNIT_HOUR = 1e-4
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`study` has the overrides applied; `listed` is the study as its file has it."""
+
+    study: Study
+    listed: Study
+    cases: dict[str, Case]
+    specs: list[RunSpec]
+
+    @property
+    def default_folder(self) -> Path:
+        return Path("runs", re.sub(r"[^\w.+-]+", "-", str(self.study.name))[:80].strip(".-") or "_")
+
+    def default_jobs(self) -> int:
+        """As many as the cores allow, and the memory."""
+        largest = max(map(_unit_hours, self.cases.values()))
+        each = self.study.memory_limit_gb or _BASE_GB + _GB_PER_UNIT_HOUR * largest
+        return max(1, min(usable_cores() // self.study.threads, int(available_memory_gb() / each)))
+
+
+def make_plan(source: str | Path, overrides: Mapping[str, Any]) -> Plan:
+    """Check a study and its overrides, which have the study's keys. Nothing runs or is written."""
+    listed, label, folder = read_study(source)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    for key in ("plugins", "cases", "formulations", "solvers"):
+        if key in given and not isinstance(given[key], list | tuple):
+            given[key] = [given[key]]
+        if key != "plugins" and key in given and not given[key]:
+            raise InputError(f"The options: {key}: name at least one, or leave this out.")
+
+    def place(key: str) -> str:
+        return "" if overrides.get(key) is not None else f"{label}: {key}: "
+
+    load_plugins([*(folder / path for path in listed.plugins), *given.pop("plugins", ())])
+    chosen_cases = [located(case, Path()) for case in given.pop("cases", ())]
+    if "formulations" in given:
+        given["formulations"] = [_variant_name(variant) for variant in given["formulations"]]
+    if "solvers" in given:
+        given["solvers"] = [_listed_entry(solver, listed) for solver in given["solvers"]]
+    study = listed.overridden(given)
+    if not chosen_cases and not study.cases:
+        raise InputError(f'{label}: cases: name at least one, as in cases = ["tiny"].')
+    if not study.formulations:
+        raise InputError(f'{label}: formulations: name at least one, as in formulations = ["F-1"].')
+
+    with _at(place("formulations")):
+        names = list(dict.fromkeys(get_variant(name).name for name in study.formulations))
+    with _at(place("solvers")):
+        solvers = _checked_solvers(study, keep_seeds="seeds" not in given)
+    listed_cases = [located(case, folder) for case in listed.cases]
+    with _at(place("cases")):
+        cases = load_cases(listed_cases, chosen_cases)
+    # The description does not cover what flags bring in from outside the study.
+    within = (
+        all(case in listed_cases for case in chosen_cases)
+        and {name.casefold() for name in names} <= {n.casefold() for n in listed.formulations}
+        and all(entry in listed.solvers for entry in study.solvers)
+    )
+    description = study.description if within else None
+    study = study.model_copy(
+        update={"formulations": names, "solvers": solvers, "description": description}
+    )
+    solves = len(study.gaps) if study.gap_mode == "separate" else 1
+    count = len(cases) * len(names) * solves * sum(len(entry.seeds or ()) for entry in solvers)
+    if count > _MOST_RUNS:
+        raise InputError(f"{label}: {count:,} runs are more than {_MOST_RUNS:,}. Use fewer seeds.")
+    return Plan(study, listed, cases, list(_interleaved(study, list(cases))))
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
+
+
+def _variant_name(variant: str | Variant) -> str:
+    if not isinstance(variant, Variant):
+        return variant
+    if variants().get(variant.name) is not variant:
+        register_variant(variant)
+    return variant.name
+
+
+def _listed_entry(solver: object, study: Study) -> object:
+    """The study's own entry, options and all, if `solver` is its label."""
+    if not isinstance(solver, str):
+        return solver
+    entries = {entry.label or entry.engine: entry for entry in study.solvers}
+    known = {**{name: name for name in solver_names()}, **entries}
+    folded = {name.casefold(): entry for name, entry in known.items()}
+    if solver.casefold() not in folded:
+        raise InputError(f"Unknown solver {solver!r}. {did_you_mean(solver, known)}")
+    return known.get(solver, folded[solver.casefold()])
+
+
+def _checked_solvers(study: Study, *, keep_seeds: bool) -> list[SolverEntry]:
+    entries: dict[str, SolverEntry] = {}
+    for entry in study.solvers:
+        solver = get_solver(entry.engine)
+        solver.check_options(entry.options)
+        label = entry.label or solver.name
+        seeds = entry.seeds if keep_seeds and entry.seeds else study.seeds
+        checked = entry.model_copy(update={"engine": solver.name, "label": label, "seeds": seeds})
+        if entries.setdefault(label, checked) != checked:
+            raise InputError(f"Two solvers are called {label!r}. Give each its own `label`.")
+    return list(entries.values())
+
+
+def _interleaved(study: Study, cases: Sequence[str]) -> Iterator[RunSpec]:
+    """Seed by seed, with the variants' order turning, so that none always runs early or late."""
+    seeds_of = {entry.label: set(entry.seeds or ()) for entry in study.solvers}
+    seeds = list(dict.fromkeys(seed for entry in study.solvers for seed in entry.seeds or ()))
+    solves = [[gap] for gap in study.gaps] if study.gap_mode == "separate" else [study.gaps]
+    names = study.formulations
+    stride = max(1, len(names) // len(seeds))
+    shared = study.model_dump(
+        include={"gap_mode", "method", "time_limit", "threads", "memory_limit_gb"}
+    )
+    for turn, seed in enumerate(seeds):
+        blocks = itertools.product(cases, study.solvers, solves)
+        for block, (case, entry, gaps) in enumerate(blocks):
+            if seed not in seeds_of[entry.label]:
+                continue
+            first = (turn * stride + block) % len(names)
+            for name in names[first:] + names[:first]:
+                yield RunSpec(
+                    case=case,
+                    formulation=name,
+                    solver=str(entry.label),
+                    engine=entry.engine,
+                    options=entry.options,
+                    seed=seed,
+                    gaps=gaps,
+                    **shared,
+                )
+
+
+def _unit_hours(case: Case) -> int:
+    plants = case.combined_cycle_plants.values()
+    moves = sum(len(plant.configurations) + len(plant.transitions) // 4 for plant in plants)
+    return case.time_periods * (len(case.thermal_generators) + moves)

@@ -1,0 +1,100 @@
+"""The tasks of a sweep, as they are carried out in a watched process."""
+
+import json
+import pickle
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+from bench.preparation import prepare
+from bench.records import Method, Outcome, Preparation, RunSpec, Status
+from bench.run import run
+from bench.solvers import get_solver, register_solver
+from bench.sweeps.child import Context
+from bench.sweeps.outcomes import unfinished
+from cases import InputError
+from formulations import build, get_variant, register_variant
+
+
+class Parcel(NamedTuple):
+    """A case, variant and solver, each pickled once for all the tasks that need it.
+
+    Variants and solvers travel because a script or notebook may have registered them.
+    """
+
+    case: bytes = b""
+    variant: bytes | None = None
+    solver: bytes | None = None
+
+    def register(self) -> None:
+        for packed, register in ((self.variant, register_variant), (self.solver, register_solver)):
+            # A built-in one is there already, and is refused.
+            with suppress(InputError):
+                if packed is not None:
+                    register(pickle.loads(packed))
+
+
+class Built(NamedTuple):
+    """A model's digest, and the seconds that building it took."""
+
+    digest: str
+    seconds: float
+
+
+class Solved(NamedTuple):
+    """A run's result. `schedule` is the text of a file that `verify` reads."""
+
+    outcome: Outcome
+    solver_version: str | None
+    model_digest: str | None = None
+    schedule: bytes | None = None
+
+
+def solver_version(parcel: Parcel, engine: str, context: Context) -> str | None:
+    parcel.register()
+    return get_solver(engine).version()
+
+
+def prepare_case(parcel: Parcel, method: Method, context: Context) -> Preparation | InputError:
+    try:
+        return prepare(pickle.loads(parcel.case), method)
+    except InputError as error:
+        return error
+
+
+def build_model(parcel: Parcel, name: str, preparation: Preparation, context: Context) -> Built:
+    parcel.register()
+    started = time.perf_counter()
+    problem = build(
+        pickle.loads(parcel.case),
+        get_variant(name),
+        flow_limits=preparation.flow_limits,
+        commitments=preparation.commitments,
+    )
+    return Built(problem.model.digest(), time.perf_counter() - started)
+
+
+def solve(
+    parcel: Parcel, spec: RunSpec, preparation: Preparation, expected: str | None, context: Context
+) -> Solved:
+    version = solver_version(parcel, spec.engine, context)
+    if version not in (None, expected):
+        message = (
+            f"skipped, because this worker has {spec.engine} {version} "
+            f"and the sweep began with {expected or 'none'}"
+        )
+        return Solved(unfinished(spec, Status.SKIPPED, message), None)
+    case = pickle.loads(parcel.case)
+    result = run(case, spec, preparation, log_path=context.log_path, on_progress=context.report)
+    schedule = None
+    if result.schedule is not None:
+        schedule = json.dumps(
+            {
+                "format_version": 1,
+                "objective": result.outcome.objective,
+                "offers": get_variant(spec.formulation).offers,
+                "schedule": result.schedule.model_dump(mode="json"),
+            },
+            separators=(",", ":"),
+        ).encode()
+    return Solved(result.outcome, version, result.model_hash, schedule)
