@@ -65,7 +65,7 @@ def _generate(case: Case, number: int, seed: int) -> dict[str, Plant]:
     # Imported on use: the generator needs NumPy.
     from cases.builtin.fleet import synthetic_plants
 
-    plants = synthetic_plants(number, seed=seed, hours=case.time_periods)
+    plants = synthetic_plants(number, seed=seed)
     taken = _unit_names(case)
     free_names = (name for index in count(1) if (name := f"CC{index}") not in taken)
     return dict(zip(free_names, plants.values(), strict=False))

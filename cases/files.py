@@ -28,6 +28,7 @@ Location = Sequence[str | int]
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK_BYTES = 2**20
 _PROBLEMS_SHOWN = 5
+_VERSION = ("format_version",)
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -159,9 +160,9 @@ def parse(kind: type[T], data: object, file_label: str, at: Location = ()) -> T:
         # A newer version or a misspelt key explains the errors that come with it.
         details = sorted(
             error.errors(include_url=False),
-            key=lambda e: (e["loc"] != ("format_version",), e["type"] != "extra_forbidden"),
+            key=lambda e: (e["loc"][-1:] != _VERSION, e["type"] != "extra_forbidden"),
         )
-        if details[0]["loc"] == ("format_version",):
+        if details[0]["loc"][-1:] == _VERSION:
             del details[1:]
         problems = [
             ((*at, *detail["loc"]), _explain(kind, detail) if index < _PROBLEMS_SHOWN else "")
@@ -179,7 +180,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 def _explain(kind: Any, error: ErrorDetails) -> str:
     location, message = error["loc"], error["msg"]
     shown = reprlib.repr(error["input"])
-    if location == ("format_version",):
+    if location[-1:] == _VERSION and error["type"] == "literal_error":
         return (
             f"version {shown} is not one that this ccbench reads "
             f"({message.removeprefix('Input should be ')}). Upgrade ccbench if the file is newer."

@@ -45,7 +45,18 @@ def read_json(path: str | Path) -> Any:
     if duplicates:
         cure = "duplicate key. Rename or remove one of them."
         raise InputError(describe(str(path), [(location, cure) for location in duplicates]))
+    if re.search(r"\\u[dD][89a-fA-F]", text):
+        _check_surrogates(data, path)
     return data
+
+
+def _check_surrogates(data: Any, path: str | Path) -> None:
+    """Half of an escaped pair is legal JSON, but could never be printed or stored."""
+    try:
+        json.dumps(data, ensure_ascii=False).encode()
+    except UnicodeEncodeError as error:
+        escape = ascii(error.object[error.start])
+        raise InputError(f"{path}: {escape} is half of a Unicode character. Remove it.") from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

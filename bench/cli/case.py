@@ -1,0 +1,47 @@
+"""`case`: write any case as a file, with more plants if asked."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.common import CaseArgument, PluginOption, error_console
+
+
+def case(
+    source: CaseArgument,
+    out: Annotated[Path, typer.Option("--out", "-o", help="The file to write; .gz packs it.")],
+    add_plants: Annotated[
+        int | None, typer.Option(metavar="N", help="Add N generated combined-cycle plants.")
+    ] = None,
+    plants: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Add the plants of this JSON file.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The seed of the generated plants.")] = 0,
+    plugin: PluginOption = None,
+) -> None:
+    """Check a case and write it in ccbench's format, with more plants if asked."""
+    import cases
+    from bench.plugins import load_plugins
+
+    if seed and add_plants is None:
+        raise cases.InputError("--seed only affects generated plants. Add --add-plants N.")
+    load_plugins(plugin or ())
+    result = cases.load_case(source)
+    if plants is not None:
+        result = cases.add_plants(result, plants)
+    if add_plants is not None:
+        result = cases.add_plants(result, add_plants, seed=seed)
+    cases.save_case(result, out)
+    network = result.network
+    counts = {
+        "hours": result.time_periods,
+        "regular units": len(result.thermal_generators),
+        "renewable units": len(result.renewable_generators),
+        "plants": len(result.combined_cycle_plants),
+        "buses": len(network.buses) if network else 0,
+        "lines": len(network.lines) if network else 0,
+        "contingencies": len(network.contingencies) if network else 0,
+    }
+    summary = ", ".join(f"{what} {count:,}" for what, count in counts.items() if count)
+    error_console.print(f"Wrote {result.name} to {out}: {summary}. Hash {result.digest()}.")
