@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bench.records import OptionValue, Status
+from cases.errors import InputError
 from formulations.ir import Floats, Model
 
 Options = Mapping[str, OptionValue]
 
 # Solvers write "no value" as 1e20, 1e75, 1e100 or infinity.
 _INFINITY = 1e20
+_MOST_THREADS = 1024
+_LARGEST_SEED = 2_000_000_000
 
 
 class Point(NamedTuple):
@@ -44,6 +47,15 @@ class Settings:
     target: float | None = None
     log_path: Path | None = None
     on_point: Callable[[Point], None] | None = None
+
+    def __post_init__(self) -> None:
+        # Past these ranges some solver would ignore the value, and the record would be wrong.
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"The time limit is {self.time_limit}. Give some seconds above 0.")
+        if not 1 <= self.threads <= _MOST_THREADS:
+            raise InputError(f"{self.threads} threads cannot be used. Give 1 to {_MOST_THREADS}.")
+        if not 0 <= self.seed <= _LARGEST_SEED:
+            raise InputError(f"The seed is {self.seed}. Give one from 0 to {_LARGEST_SEED}.")
 
 
 @dataclass(frozen=True)

@@ -108,8 +108,7 @@ class HighsSolver(NativeSolver):
     def optimise(self, model: Model, settings: Settings) -> SolverResult:
         recorder = Recorder(settings)
         highs = load(model, _options(settings))
-        is_mip = bool(model.integer.any())
-        if is_mip:
+        if model.integer.any():
             _follow(highs, recorder)
         recorder.start()
         try:
@@ -121,15 +120,13 @@ class HighsSolver(NativeSolver):
 
         ending, info = highs.getModelStatus(), highs.getInfo()
         status = _STATUSES.get(ending.name, Status.CRASHED)
-        solved = status is Status.OPTIMAL
-        has_solution = solved or (is_mip and info.primal_solution_status == _FEASIBLE)
-        objective = info.objective_function_value
+        found = status is Status.OPTIMAL or info.primal_solution_status == _FEASIBLE
         counts = (info.simplex_iteration_count, info.ipm_iteration_count)
         return recorder.result(
             status,
-            objective=objective,
-            bound=info.mip_dual_bound if is_mip and info.valid else objective if solved else None,
-            x=highs.getSolution().col_value if has_solution else None,
+            objective=info.objective_function_value,
+            bound=info.mip_dual_bound if info.valid else None,
+            x=highs.getSolution().col_value if found else None,
             nodes=info.mip_node_count,
             iterations=sum(max(count, 0) for count in counts),
             message=f"HiGHS ended with: {highs.modelStatusToString(ending)}",

@@ -48,12 +48,17 @@ class NativeSolver(Solver):
                 return SolverResult(Status.INFEASIBLE)
             return SolverResult(Status.OPTIMAL, model.offset, model.offset, np.empty(0), 0, 0)
         result = self.optimise(model, settings)
-        if result.status is not Status.UNBOUNDED:
+        if result.status is Status.UNBOUNDED:
+            # With no costs it cannot be unbounded, so the answer says whether it is feasible.
+            free = replace(model, cost=np.zeros_like(model.cost))
+            status = self.optimise(free, replace(settings, target=None, on_point=None)).status
+            return result if status is Status.OPTIMAL else replace(result, status=status)
+        if model.integer.any():
             return result
-        # With no costs it cannot be unbounded, so the answer says whether it is feasible.
-        free = replace(model, cost=np.zeros_like(model.cost))
-        status = self.optimise(free, replace(settings, target=None, on_point=None)).status
-        return result if status is Status.OPTIMAL else replace(result, status=status)
+        if result.status is Status.OPTIMAL:
+            return replace(result, bound=result.objective)
+        # What an unfinished LP holds is neither an incumbent nor a bound.
+        return replace(result, objective=None, bound=None, x=None)
 
     def _checked(self, options: Options) -> Options:
         """The options under the solver's own spelling, each with a value of its own type."""
@@ -89,6 +94,12 @@ class NativeSolver(Solver):
 def skipped(reason: str) -> SolverResult:
     """The result of a solver that cannot take this model here."""
     return SolverResult(Status.SKIPPED, message=f"skipped, because {reason}")
+
+
+def too_large(solver: str, model: Model) -> SolverResult:
+    """The result of a solver whose licence limits a model's size."""
+    size = f"{model.size.columns:,} variables and {model.size.rows:,} rows"
+    return skipped(f"the model ({size}) is too large for this {solver} licence")
 
 
 def _as_type_of(default: OptionValue, value: OptionValue) -> OptionValue | None:

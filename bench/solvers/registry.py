@@ -1,10 +1,15 @@
 """The solvers known by name."""
 
 from bench.solvers.base import Solver
+from bench.solvers.cplex import CplexSolver
+from bench.solvers.gurobi import GurobiSolver
 from bench.solvers.highs import HighsSolver
+from bench.solvers.scip import ScipSolver
 from cases.errors import InputError, did_you_mean
 
-_BUILT_IN: dict[str, Solver] = {solver.name: solver for solver in (HighsSolver(),)}
+_BUILT_IN: dict[str, Solver] = {
+    solver.name: solver for solver in (HighsSolver(), ScipSolver(), GurobiSolver(), CplexSolver())
+}
 _solvers = dict(_BUILT_IN)
 
 

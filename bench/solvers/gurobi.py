@@ -1,0 +1,158 @@
+"""Gurobi, through gurobipy."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bench.records import OptionValue, Status
+from bench.solvers.base import Recorder, Settings, SolverResult
+from bench.solvers.native import NativeSolver, skipped, too_large
+from formulations.export.senses import sides_of
+from formulations.ir import Model
+
+_STATUSES = {
+    "OPTIMAL": Status.OPTIMAL,
+    "TIME_LIMIT": Status.TIME_LIMIT,
+    "INFEASIBLE": Status.INFEASIBLE,
+    "INF_OR_UNBD": Status.UNBOUNDED,
+    "UNBOUNDED": Status.UNBOUNDED,
+    "MEM_LIMIT": Status.OUT_OF_MEMORY,
+    "NUMERIC": Status.CRASHED,
+}
+
+
+@contextmanager
+def _unstarted() -> Iterator[Any]:
+    """An environment that has printed no banner and asked for no licence."""
+    import gurobipy
+
+    with gurobipy.Env(empty=True) as environment:
+        environment.setParam("OutputFlag", 0)
+        yield environment
+
+
+class GurobiSolver(NativeSolver):
+    name = "gurobi"
+    install_hint = "pip install gurobipy"
+    reserved: ClassVar = {
+        "gap": ("MIPGap", "MIPGapAbs", "BestObjStop", "BestBdStop", "Cutoff"),
+        "time limit": ("TimeLimit",),
+        "threads": ("Threads",),
+        "seed": ("Seed",),
+        "log": ("OutputFlag", "LogToConsole", "LogFile"),
+    }
+
+    def version(self) -> str | None:
+        try:
+            import gurobipy
+        except ImportError:
+            return None
+        return ".".join(map(str, gurobipy.gurobi.version()))
+
+    def option_defaults(self) -> dict[str, OptionValue]:
+        from gurobipy import GRB, GurobiError
+
+        defaults = {}
+        with _unstarted() as environment:
+            for name in dir(GRB.Param):
+                with suppress(GurobiError):
+                    if not name.startswith("_"):
+                        defaults[name] = environment.getParam(name)
+        return defaults
+
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        from gurobipy import GurobiError
+
+        with _unstarted() as environment:
+            try:
+                environment.setParam(name, value)
+            except (GurobiError, OverflowError):
+                return False
+            # Gurobi moves a value that is out of range to the nearest end, with only a warning.
+            return bool(environment.getParam(name) == value)
+
+    def optimise(self, model: Model, settings: Settings) -> SolverResult:
+        import gurobipy
+
+        with _unstarted() as environment:
+            try:
+                environment.start()
+            except gurobipy.GurobiError as error:
+                return skipped(f"Gurobi found no usable licence (error {error.errno})")
+            try:
+                with gurobipy.Model(env=environment) as gurobi:
+                    return _optimise(gurobi, model, settings)
+            except gurobipy.GurobiError as error:
+                if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
+                    return too_large("Gurobi", model)
+                if error.errno == gurobipy.GRB.Error.OUT_OF_MEMORY:
+                    raise MemoryError(str(error)) from error
+                raise
+
+
+def _optimise(gurobi: Any, model: Model, settings: Settings) -> SolverResult:
+    from gurobipy import GRB
+
+    recorder = Recorder(settings)
+    kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
+    x = gurobi.addMVar(len(kinds), model.lower, model.upper, model.cost, kinds)
+    sides = sides_of(model)
+    if len(sides.row):
+        gurobi.addMConstr(model.matrix[sides.row], x, sides.sense, sides.value)
+    gurobi.ObjCon = model.offset
+    gurobi.update()
+    for name, value in _parameters(settings).items():
+        gurobi.setParam(name, value)
+    is_mip = bool(model.integer.any())
+    observe = _observer(x.tolist(), recorder) if is_mip else None
+    recorder.start()
+    gurobi.optimize(observe)
+    recorder.stop()
+
+    ending = next(name for name in dir(GRB.Status) if getattr(GRB.Status, name) == gurobi.Status)
+    if ending == "INTERRUPTED":
+        raise KeyboardInterrupt
+    found = gurobi.SolCount > 0
+    return recorder.result(
+        _STATUSES.get(ending, Status.STOPPED),
+        objective=gurobi.ObjVal if found else None,
+        bound=getattr(gurobi, "ObjBound", None) if is_mip else None,
+        x=x.X if found else None,
+        nodes=gurobi.NodeCount,
+        iterations=gurobi.IterCount + gurobi.BarIterCount,
+        message=f"Gurobi ended with: {ending}",
+    )
+
+
+def _parameters(settings: Settings) -> dict[str, OptionValue]:
+    parameters = {
+        "LogToConsole": 0,
+        "LogFile": str(settings.log_path or ""),
+        "OutputFlag": int(settings.log_path is not None),
+        **settings.options,
+        "MIPGap": settings.gap,
+        "TimeLimit": settings.time_limit,
+        "BestObjStop": settings.target,
+        "Threads": settings.threads,
+        "Seed": settings.seed,
+    }
+    return {name: value for name, value in parameters.items() if value is not None}
+
+
+def _observer(variables: list[Any], recorder: Recorder) -> Callable[[Any, int], None]:
+    from gurobipy import GRB
+
+    codes = GRB.Callback
+
+    def observe(gurobi: Any, where: int) -> None:
+        if where == codes.MIP:
+            recorder.bound(gurobi.cbGet(codes.MIP_OBJBND), gurobi.cbGet(codes.MIP_NODCNT))
+        elif where == codes.MIPSOL:
+            nodes = gurobi.cbGet(codes.MIPSOL_NODCNT)
+            if recorder.improves(objective := gurobi.cbGet(codes.MIPSOL_OBJ)):
+                recorder.incumbent(objective, gurobi.cbGetSolution(variables), nodes)
+            recorder.bound(gurobi.cbGet(codes.MIPSOL_OBJBND), nodes)
+
+    return observe

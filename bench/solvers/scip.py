@@ -1,0 +1,162 @@
+"""SCIP, through PySCIPOpt."""
+
+import threading
+from typing import Any, ClassVar
+
+from bench.records import OptionValue, Status
+from bench.solvers.base import Recorder, Settings, SolverResult
+from bench.solvers.native import NativeSolver
+from formulations.ir import Model
+
+_STATUSES = {
+    "optimal": Status.OPTIMAL,
+    "gaplimit": Status.OPTIMAL,
+    "timelimit": Status.TIME_LIMIT,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "inforunbd": Status.UNBOUNDED,
+    "memlimit": Status.OUT_OF_MEMORY,
+}
+_INFINITY = 1e20
+
+
+def load(model: Model) -> tuple[Any, list[Any]]:
+    """A quiet SCIP instance that holds the model, and its variables in the model's order."""
+    from pyscipopt import Expr, ExprCons
+
+    scip = quiet()
+    variables = add_variables(scip, model)
+    matrix, nothing = model.matrix, Expr()
+    starts, values = matrix.indptr.tolist(), matrix.data.tolist()
+    members = [variables[j] for j in matrix.indices.tolist()]
+    lower, upper = (side.clip(-_INFINITY, _INFINITY) for side in (model.row_lower, model.row_upper))
+    add_row, add_coefficient = scip.addCons, scip.addCoefLinear
+    for i, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+        row = add_row(ExprCons(nothing, low, high))
+        for k in range(starts[i], starts[i + 1]):
+            add_coefficient(row, members[k], values[k])
+    return scip, variables
+
+
+def add_variables(scip: Any, model: Model) -> list[Any]:
+    """Add the columns and the objective."""
+    binary = model.integer & (model.lower >= 0) & (model.upper <= 1)
+    kinds = ["CIB"[kind] for kind in (model.integer.astype(int) + binary).tolist()]
+    lower, upper = (side.clip(-_INFINITY, _INFINITY) for side in (model.lower, model.upper))
+    scip.addObjoffset(model.offset)
+    columns = zip(kinds, lower.tolist(), upper.tolist(), model.cost.tolist(), strict=True)
+    return [scip.addVar(f"x{j}", *column) for j, column in enumerate(columns)]
+
+
+def quiet() -> Any:
+    """An empty SCIP instance that prints nothing."""
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    return scip
+
+
+class ScipSolver(NativeSolver):
+    name = "scip"
+    install_hint = "pip install pyscipopt"
+    reserved: ClassVar = {
+        "gap": ("limits/gap", "limits/absgap", "limits/primal", "limits/dual"),
+        "time limit": ("limits/time", "limits/softtime", "timing/clocktype", "timing/enabled"),
+        "threads": ("lp/threads", "parallel/minnthreads", "parallel/maxnthreads"),
+        "seed": ("randomization/randomseedshift",),
+    }
+
+    def version(self) -> str | None:
+        try:
+            scip = quiet()
+        except ImportError:
+            return None
+        return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+    def option_defaults(self) -> dict[str, OptionValue]:
+        return dict(quiet().getParams())
+
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        scip = quiet()
+        try:
+            scip.setParam(name, value)
+        except (ValueError, TypeError, OverflowError):
+            return False
+        return True
+
+    def optimise(self, model: Model, settings: Settings) -> SolverResult:
+        recorder = Recorder(settings)
+        scip, variables = load(model)
+        try:
+            scip.setParams(_parameters(settings))
+            if settings.log_path:
+                scip.setLogfile(str(settings.log_path))
+            if model.integer.any():
+                _follow(scip, variables, recorder, settings.gap)
+            recorder.start()
+            scip.optimizeNogil()
+            recorder.stop()
+            return _result(scip, variables, recorder)
+        finally:
+            scip.setLogfile(None)
+            scip.freeProb()
+
+
+def _parameters(settings: Settings) -> dict[str, OptionValue]:
+    parameters = {
+        **settings.options,
+        "limits/gap": settings.gap,
+        "limits/time": settings.time_limit and min(settings.time_limit, _INFINITY),
+        "limits/primal": settings.target,
+        "lp/threads": min(settings.threads, 64),
+        "randomization/randomseedshift": settings.seed,
+        # Off the main thread, Ctrl-C is for whoever waits there.
+        "misc/catchctrlc": threading.current_thread() is threading.main_thread(),
+    }
+    return {name: value for name, value in parameters.items() if value is not None}
+
+
+def _follow(scip: Any, variables: list[Any], recorder: Recorder, gap: float) -> None:
+    from pyscipopt import SCIP_EVENTTYPE
+
+    widened = False
+
+    def observe(_: object, event: Any) -> None:
+        nonlocal widened
+        nodes, bound = scip.getNTotalNodes(), scip.getDualbound()
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            solution = scip.getBestSol()
+            if recorder.improves(objective := scip.getSolObjVal(solution)):
+                recorder.incumbent(objective, _values(solution, variables), nodes)
+        recorder.bound(bound, nodes)
+        # SCIP divides by the smaller in size of incumbent and bound. With negative costs that is
+        # the incumbent, as in our gap; with positive ones it is the bound.
+        if bound > 0 and not widened:
+            scip.setParam("limits/gap", gap / (1 - gap))
+            widened = True
+
+    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
+    scip.attachEventHandlerCallback(observe, events)
+
+
+def _values(solution: Any, variables: list[Any]) -> list[float]:
+    return [solution[variable] for variable in variables]
+
+
+def _result(scip: Any, variables: list[Any], recorder: Recorder) -> SolverResult:
+    from pyscipopt import SCIP_STAGE
+
+    ending = scip.getStatus()
+    if ending == "userinterrupt":
+        raise KeyboardInterrupt
+    solution = scip.getBestSol() if scip.getNSols() else None
+    return recorder.result(
+        _STATUSES.get(ending, Status.STOPPED),
+        objective=None if solution is None else scip.getSolObjVal(solution),
+        bound=scip.getDualbound(),
+        x=None if solution is None else _values(solution, variables),
+        nodes=scip.getNTotalNodes(),
+        iterations=scip.getNLPIterations() if scip.getStage() >= SCIP_STAGE.SOLVING else 0,
+        message=f"SCIP ended with: {ending}",
+    )
