@@ -13,6 +13,7 @@ __all__ = ["app", "main"]
 # One line per command, in the order of --help.
 COMMANDS: list[str] = [
     "sweep",
+    "report",
     "case",
     "schema",
 ]
