@@ -1,1 +1,76 @@
-"""The harness: solvers, studies, statistics, reports and the command line."""
+"""ccbench's Python API: what the command line does, as functions.
+
+Names are imported on first use, so that `import bench` takes no time.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bench.api import export, load_case, prepare, solve, verify
+    from bench.checking import check
+    from bench.plugins import load_plugins
+    from bench.records import Status
+    from bench.regression import compare
+    from bench.reporting import write_report as report
+    from bench.results import load_results
+    from bench.solution import Solution
+    from bench.solvers import get_solver, register_solver, solver_names
+    from bench.sweeps import sweep
+    from cases import InputError, case_names, register_case, save_case
+    from formulations import get_variant, register_variant, variants
+
+__all__ = [
+    "InputError",
+    "Solution",
+    "Status",
+    "case_names",
+    "check",
+    "compare",
+    "export",
+    "get_solver",
+    "get_variant",
+    "load_case",
+    "load_plugins",
+    "load_results",
+    "prepare",
+    "register_case",
+    "register_solver",
+    "register_variant",
+    "report",
+    "save_case",
+    "solve",
+    "solver_names",
+    "sweep",
+    "variants",
+    "verify",
+]
+
+_HOMES = {
+    "bench.api": ("export", "load_case", "prepare", "solve", "verify"),
+    "bench.checking": ("check",),
+    "bench.plugins": ("load_plugins",),
+    "bench.records": ("Status",),
+    "bench.regression": ("compare",),
+    "bench.reporting": ("report",),
+    "bench.results": ("load_results",),
+    "bench.solution": ("Solution",),
+    "bench.solvers": ("get_solver", "register_solver", "solver_names"),
+    "bench.sweeps": ("sweep",),
+    "cases": ("InputError", "case_names", "register_case", "save_case"),
+    "formulations": ("get_variant", "register_variant", "variants"),
+}
+_NAMES_AT_HOME = {"report": "write_report"}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home), _NAMES_AT_HOME.get(name, name))
+        raise AttributeError(f"module 'bench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -13,9 +13,16 @@ __all__ = ["app", "main"]
 # One line per command, in the order of --help.
 COMMANDS: list[str] = [
     "sweep",
+    "solve",
+    "verify",
+    "export",
+    "list",
     "report",
     "case",
     "schema",
+    "check",
+    "compare",
+    "gate",
 ]
 
 app = typer.Typer(

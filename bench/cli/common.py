@@ -1,5 +1,8 @@
 """What the commands share. The consoles read no markup, so users' names print as they are."""
 
+import json
+from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Annotated
 
@@ -24,3 +27,21 @@ FormulationOption = Annotated[
     str, typer.Option("--formulation", "-f", metavar="NAME", help="The variant to build.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def print_json(value: object) -> None:
+    """Print strict JSON on one line, in ASCII so that no terminal's encoding can spoil it."""
+    print(json.dumps(value, allow_nan=False))
+
+
+def refuse_overwriting(outputs: Sequence[Path | None], inputs: Sequence[str | Path]) -> None:
+    """Raise InputError if a file to be written is one that the command reads."""
+    from cases.errors import InputError
+
+    for output, source in product(filter(None, outputs), inputs):
+        try:
+            same = output.samefile(source)
+        except (OSError, ValueError):
+            continue
+        if same:
+            raise InputError(f"{output}: this command reads that file. Write to another.")

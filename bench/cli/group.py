@@ -1,7 +1,10 @@
 """How every command ends on bad input or Ctrl-C, and how it shows a warning."""
 
+import os
 import warnings
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import typer
 from typer.core import TyperGroup
@@ -10,6 +13,8 @@ from bench.cli.common import error_console
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+
+T = TypeVar("T")
 
 
 class Commands(TyperGroup):
@@ -33,3 +38,17 @@ class Commands(TyperGroup):
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     error_console.print(f"Warning: {message}")
+
+
+def interruptibly(work: Callable[[], T], before_exit: Callable[[], None] = lambda: None) -> T:
+    """Call `work`, and end the program at once on Ctrl-C, even while a solver has control.
+
+    Python sees a signal only between its own instructions, so the work goes to another thread.
+    """
+    with ThreadPoolExecutor(max_workers=1) as thread:
+        try:
+            return thread.submit(work).result()
+        except KeyboardInterrupt:
+            before_exit()
+            error_console.print("Interrupted.")
+            os._exit(INTERRUPTED)

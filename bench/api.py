@@ -1,0 +1,198 @@
+"""`solve`, `verify`, `export` and `prepare`, taking names and paths as the command line does."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import get_args
+
+import cases
+from bench import preparation as preparing
+from bench.gaps import parse_gap, relative_gap
+from bench.plugins import load_plugins
+from bench.records import Method, OptionValue, Preparation, RunSpec
+from bench.run import Progress, run, run_relaxed
+from bench.solution import Solution
+from bench.solvers import Settings, get_solver
+from cases import Case, InputError, Offers, Schedule, Verification
+from cases.errors import did_you_mean
+from formulations import Model, Variant, build, get_variant
+from formulations.export import write_model, writer_for
+
+__all__ = ["export", "load_case", "prepare", "solve", "verify"]
+
+CaseSource = str | Path | Case
+
+# Some gigabytes of text. Only all rows of many contingencies come near it.
+_MOST_FLOW_COEFFICIENTS = 50_000_000
+
+
+def load_case(case: CaseSource) -> Case:
+    """A validated case from a built-in, registered or `pglib:` name, a path, or a Case."""
+    load_plugins()
+    return cases.load_case(case)
+
+
+def prepare(case: CaseSource, method: Method = "direct") -> Preparation:
+    """The work that all variants share. Pass it to `solve` to do it only once."""
+    return preparing.prepare(load_case(case), _method(method))
+
+
+def solve(
+    case: CaseSource,
+    formulation: str | Variant = "F-1",
+    solver: str = "highs",
+    *,
+    gap: str | float = "0.01%",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    method: Method | None = None,
+    options: Mapping[str, OptionValue] | None = None,
+    relax: bool = False,
+    root_lp: bool = True,
+    log: str | Path | None = None,
+    preparation: Preparation | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Solution:
+    """Solve a case and verify its schedule. With `relax`, solve only the LP relaxation.
+
+    `method` is that of `preparation` if one is given, and otherwise direct by default. A variant
+    need not be registered. The solver's log is appended to the file `log`.
+    """
+    load_plugins()
+    variant, engine, options = _variant(formulation), get_solver(solver), dict(options or {})
+    settings = Settings(parse_gap(gap), time_limit, threads, seed)
+    engine.check_options(options)
+    method = _method(method or (preparation.method if preparation else "direct"))
+    if preparation and preparation.method != method:
+        raise InputError(f"The preparation is for the method {preparation.method}, not {method}.")
+    if relax and method != "direct":
+        raise InputError("The relaxation is that of the whole case. Use the method direct for it.")
+    log_path = None if log is None else _appendable(log)
+    case = load_case(case)
+    spec = RunSpec(
+        case=str(case.name),
+        formulation=variant.name,
+        solver=engine.name,
+        engine=engine.name,
+        options=options,
+        seed=seed,
+        gaps=[settings.gap],
+        method=method,
+        time_limit=time_limit,
+        threads=threads,
+    )
+    if preparation is None:
+        # Preparing can take minutes, which a solver that is not there does not need.
+        preparation = Preparation() if engine.why_missing() else preparing.prepare(case, method)
+    if relax:
+        result = run_relaxed(case, spec, preparation, log_path=log_path, variant=variant)
+    else:
+        result = run(
+            case,
+            spec,
+            preparation,
+            log_path=log_path,
+            on_progress=on_progress,
+            root_lp=root_lp,
+            variant=variant,
+        )
+    outcome, findings = result.outcome, result.verification
+    return Solution(
+        **spec.model_dump(exclude={"engine", "gaps", "gap_mode", "memory_limit_gb"}),
+        **outcome.model_dump(exclude={"gaps", "configurations"}),
+        **(findings.model_dump(exclude={"cost"}) if findings else {}),
+        offers=variant.offers,
+        solver_version=engine.version(),
+        relaxed=relax,
+        target_gap=settings.gap,
+        case_hash=case.digest(),
+        model_hash=result.model_hash,
+        gap=relative_gap(outcome.objective, outcome.bound),
+        schedule=result.schedule,
+    )
+
+
+def verify(
+    case: CaseSource,
+    schedule: str | Path | Solution | Schedule,
+    formulation: str | Variant | None = None,
+) -> Verification:
+    """Check and price a schedule, and check the objective that was reported for it.
+
+    It is judged under the offers of `formulation`, or else those it was solved with, or else the
+    hybrid ones. An objective that was reported under other offers is not checked.
+    """
+    case = load_case(case)
+    if isinstance(schedule, Schedule):
+        objective, cleared = None, None
+    elif not isinstance(schedule, Solution):
+        schedule, objective, cleared = cases.load_schedule(schedule)
+    elif schedule.schedule is None:
+        raise InputError("This solution has no schedule, so there is nothing to verify.")
+    else:
+        schedule, objective, cleared = schedule.schedule, schedule.objective, schedule.offers
+    offers = (cleared or Offers.HYBRID) if formulation is None else _variant(formulation).offers
+    return cases.verify(case, schedule, offers, objective if cleared in (None, offers) else None)
+
+
+def export(
+    case: CaseSource,
+    path: str | Path,
+    formulation: str | Variant = "F-1",
+    *,
+    screened: bool = False,
+    relax: bool = False,
+) -> Model:
+    """Write a model as `.mps` or `.lp`, and return it.
+
+    It has every flow row, so its optimum is the case's. With `screened` it has only those that a
+    run starts with, and its optimum may be lower.
+    """
+    writer_for(path)
+    case = load_case(case)
+    variant = _variant(formulation)
+    if not screened:
+        _check_flow_rows_fit(case)
+    limits = preparing.prepare(case).flow_limits if screened else None
+    model = build(case, variant, flow_limits=limits).model
+    model = model.relaxed() if relax else model
+    write_model(model, path, f"{case.name}.{variant.name}")
+    return model
+
+
+def _check_flow_rows_fit(case: Case) -> None:
+    if case.network is None:
+        return
+    lines = case.network.lines.values()
+    normal = sum(line.flow_limit is not None for line in lines)
+    emergency = sum((line.flow_limit, line.emergency_limit) != (None, None) for line in lines)
+    rows = 2 * case.time_periods * (normal + emergency * len(case.network.contingencies))
+    groups = (case.thermal_generators, case.renewable_generators, case.combined_cycle_plants)
+    supplying = {unit.bus for group in groups for unit in group.values()}
+    buses = supplying if case.penalties.balance is None else case.network.buses
+    if rows * len(buses) > _MOST_FLOW_COEFFICIENTS:
+        raise InputError(
+            f"{case.name}: its flow limits make about {rows:,} dense rows, too many to write. "
+            "Export with --screened, which keeps the rows that bind or nearly bind."
+        )
+
+
+def _variant(formulation: str | Variant) -> Variant:
+    return formulation if isinstance(formulation, Variant) else get_variant(formulation)
+
+
+def _method(name: Method) -> Method:
+    if name not in get_args(Method):
+        raise InputError(f"Unknown method {name!r}. {did_you_mean(name, get_args(Method))}")
+    return name
+
+
+def _appendable(path: str | Path) -> Path:
+    try:
+        file = Path(path).expanduser()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.open("a").close()
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be written: {reason}. Choose another place.") from None
+    return file
