@@ -1,0 +1,80 @@
+"""Random configuration paths, sorted into legal and just illegal by the verifier alone."""
+
+from collections.abc import Mapping, Sequence
+from random import Random
+
+from bench.checking.random_cases import MARKET
+from cases import verify
+from cases.model import Case, Penalties, Plant
+from cases.offers import Offers
+from cases.schedule import PlantSchedule, RenewableSchedule, Schedule
+
+Paths = Mapping[str, Sequence[str]]
+
+
+def random_walk(
+    rng: Random, plant: Plant, hours: int, offers: Offers
+) -> tuple[list[str], list[list[str]]]:
+    """A path that keeps every rule if it can, and the paths it refused on the way.
+
+    Each refused path leaves the legal one by a single move and then stays put.
+    """
+    alone = Case(
+        time_periods=hours,
+        demand=[0.0] * hours,
+        reserves=[0.0] * hours,
+        combined_cycle_plants={"plant": plant},
+        penalties=Penalties(balance=0.0),
+    )
+    restless = rng.choice([0.4, 0.8, 1.0])
+    path, refused = [plant.configuration_t0] * hours, []
+    for hour in range(hours):
+        here = path[hour]
+        moves = [move.target for move in plant.transitions if move.source == here]
+        jumps = [name for name in plant.configurations if name != here and name not in moves]
+        rng.shuffle(moves)
+        moves.insert(len(moves) if rng.random() < restless else 0, here)
+        if jumps and rng.random() < 0.5:
+            refused.append(path[:hour] + [rng.choice(jumps)] * (hours - hour))
+        for target in moves:
+            tried = path[:hour] + [target] * (hours - hour)
+            found = verify(alone, lowest_schedule(alone, {"plant": tried}), offers).violations
+            if all(fault.hour is None or fault.hour > hour + 1 for fault in found):
+                path = tried
+                break
+            refused.append(tried)
+    return path, refused
+
+
+def lowest_schedule(case: Case, paths: Paths) -> Schedule:
+    """The plants on their paths at the least output they can hold, and the market for the rest."""
+    plants = {
+        name: PlantSchedule(
+            configuration=list(path),
+            power=_lowest_output(case.combined_cycle_plants[name], path),
+            reserve=[0.0] * len(path),
+        )
+        for name, path in paths.items()
+    }
+    rest = [mw - sum(p.power[t] for p in plants.values()) for t, mw in enumerate(case.demand)]
+    market = {MARKET: RenewableSchedule(power=rest)} if MARKET in case.renewable_generators else {}
+    return Schedule(combined_cycle_plants=plants, renewable_generators=market)
+
+
+def _lowest_output(plant: Plant, path: Sequence[str]) -> list[float]:
+    states = [plant.configuration_t0, *path]
+    power = [plant.power_output_t0]
+    for hour, name in enumerate(path):
+        offer = plant.configurations[name]
+        floors = [point.mw for point in offer.piecewise_production[:1]]
+        if offer.power_output_minimum:
+            floors.append(offer.power_output_minimum[hour])
+        if name == states[hour] and offer.ramp_down_limit is not None:
+            floors.append(power[-1] - offer.ramp_down_limit)
+        power.append(max(floors, default=0.0))
+    # A high floor later on has to be climbed to in time.
+    for hour in range(len(path) - 1, 0, -1):
+        ramp = plant.configurations[states[hour]].ramp_up_limit
+        if states[hour] == states[hour + 1] and ramp is not None:
+            power[hour] = max(power[hour], power[hour + 1] - ramp)
+    return power[1:]
