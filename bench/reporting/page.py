@@ -45,7 +45,7 @@ def to_html(
 def _scope(folder: Folder) -> str:
     if not folder.records:
         return "This folder holds no finished run."
-    cases = listed(pool.label for section in folder.sections for pool in section.families)
+    cases = listed(contest.label for contest in folder.contests)
     settings = "; ".join(section.label for section in folder.sections)
     illegal = sum(any(g.verified is False for g in r.outcome.gaps) for r in folder.records)
     return printable(

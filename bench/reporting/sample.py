@@ -13,6 +13,8 @@ from cases.schedule import Violation
 Measure = Literal["time", "nodes", "root_lp_time"]
 
 ILLEGAL_MOVE = "transition"
+# How far a solver's tolerances can lift a bound above a cost, relative to the cost.
+_TOLERANCE = 1e-5
 _CENSORED = (Status.TIME_LIMIT, Status.STOPPED, Status.OVERRUN)
 
 
@@ -63,12 +65,16 @@ class Run:
 
 @dataclass(frozen=True)
 class Proof:
-    """The cheapest schedule of some runs, and the highest bound that they proved."""
+    """The cheapest schedule of some runs, and the highest bound that they proved.
+
+    A bound above the cost of a schedule is `contradicted`, and then there is no `bound`.
+    """
 
     run: Run
     objective: float
     bound: float | None
     finished: bool
+    contradicted: bool
 
     @property
     def gap(self) -> float | None:
@@ -108,14 +114,16 @@ class Sample:
 
     @cached_property
     def proof(self) -> Proof | None:
-        found = [(r.result.objective, r) for r in self.counted if r.result.objective is not None]
+        # A killed run leaves a cost but no schedule, and nobody has checked it.
+        checked = [run for run in self.counted if run.result.verified is not None]
+        found = [(r.result.objective, r) for r in checked if r.result.objective is not None]
         if not found:
             return None
         objective, run = min(found, key=lambda pair: pair[0])
         bounds = [r.result.bound for r in self.counted if r.result.bound is not None]
-        # Within its tolerances a solver can leave the bound just above a cost.
-        bound = min(max(bounds), objective) if bounds else None
-        return Proof(run, objective, bound, any(r.solved for r in self.counted))
+        contradicted = bool(bounds) and max(bounds) > objective + _TOLERANCE * (1 + abs(objective))
+        bound = min(max(bounds), objective) if bounds and not contradicted else None
+        return Proof(run, objective, bound, any(r.solved for r in self.counted), contradicted)
 
     @property
     def lp_objective(self) -> float | None:

@@ -47,7 +47,7 @@ def money(value: float, rounding: Rounding = round) -> str:
 
 
 def seconds(value: float, rounding: Rounding = round) -> str:
-    decimals = 0 if value >= 100 else 1 if value >= 10 else 2 if value >= 0.1 else 3
+    decimals = 0 if value >= 100 else 1 if value >= 10 else 2 if value >= 1 else 3
     return fixed(value, decimals, rounding)
 
 

@@ -83,7 +83,7 @@ def _exceeds(
     proven = first.excess_over(second)
     if proven is None:
         lacking = listed(n for n, proof in zip(sides, proofs, strict=True) if proof.bound is None)
-        return Evidence(where, Verdict.INCONCLUSIVE, f"Missing: a proven bound of {lacking}.")
+        return Evidence(where, Verdict.INCONCLUSIVE, f"Missing: a valid bound of {lacking}.")
     low, high = proven
     scale = abs(first.objective) or 1.0
     above, below = low > margin * scale, high <= margin * scale

@@ -36,7 +36,7 @@ def smaller_model(quantity: str) -> Rule:
         f"On each case, reproduced if F-1's model has fewer {quantity} than CFBM's before "
         "presolve; not reproduced otherwise.",
         "models of F-1 (or HM-2) and CFBM on one case with plants",
-        lambda folder: _is_less(folder, "F-1", "CFBM", value, 0.0, whole),
+        lambda folder: _is_less(folder, "F-1", "CFBM", value, 0.0, whole, _tiers_remark),
     )
 
 
@@ -55,6 +55,14 @@ def exclusion_is_implied() -> Rule:
         examine,
         universal=True,
     )
+
+
+def _tiers_remark(contest: Contest) -> str:
+    plants = contest.summary.plants.values() if contest.summary else []
+    tiers = [len(move.startup or []) for plant in plants for move in plant.transitions]
+    if not tiers or max(tiers) > 1:
+        return ""
+    return " This case gives CFBM one start cost per transition; the paper's count assumes three."
 
 
 def _judge_exclusion(sample: Sample) -> tuple[Verdict, str]:
@@ -89,6 +97,7 @@ def _is_less(
     value: Callable[[Contest, str], float | None],
     margin: float,
     write: Callable[[float], str],
+    remark: Callable[[Contest], str] = lambda _: "",
 ) -> Iterator[Evidence]:
     for where, contests in _places(folder).items():
         for contest in contests:
@@ -96,6 +105,6 @@ def _is_less(
             if ours is not None and theirs is not None:
                 less = ours < theirs - margin * abs(theirs)
                 names = contest.name_of(variant), contest.name_of(baseline)
-                text = f"{names[0]}: {write(ours)}; {names[1]}: {write(theirs)}."
+                text = f"{names[0]}: {write(ours)}; {names[1]}: {write(theirs)}.{remark(contest)}"
                 yield Evidence(where, Verdict.of(holds=less, fails=not less), text)
                 break

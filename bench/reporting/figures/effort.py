@@ -38,10 +38,9 @@ def time_and_nodes(section: Section, contest: Contest) -> style.Sketch | None:
         style.plain_log_ticks(axes.xaxis, low, high, most=4)
     axes.set_yticks(range(len(names)), [style.short(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
-    grey = {"color": style.GREY, "linestyle": ""}
     key: dict[str, Artist] = {
-        "one seed": Line2D([], [], marker="o", markersize=2.5, **grey),  # type: ignore[arg-type]
-        "censored": Line2D([], [], marker=">", mfc="white", **grey),  # type: ignore[arg-type]
+        "one seed": Line2D([], [], marker="o", markersize=2.5, color=style.GREY, ls=""),
+        "censored": Line2D([], [], marker=">", mfc="white", color=style.GREY, ls=""),
         "mean": Line2D([], [], marker="|", markersize=7, color="black", linestyle=""),
     }
     style.add_legend(figure, key)
@@ -50,7 +49,7 @@ def time_and_nodes(section: Section, contest: Contest) -> style.Sketch | None:
         f"Time and nodes to each gap on {contest.label} ({section.label}), "
         f"{counted(contest.seeds, 'seed')}. A censored run never met the gap, so its true value "
         "lies to the right. The shifted geometric mean is drawn where no seed is censored. Runs "
-        "with an illegal schedule are counted, not drawn. No nodes are drawn as one.",
+        "with an illegal schedule are counted, not drawn. Zero nodes are drawn as one.",
     )
 
 
@@ -59,9 +58,9 @@ def _draw_seeds(axes: Axes, row: int, sample: Sample, measure: Measure, color: s
     values = [max(reading.value, _LEAST[measure]) for reading in readings]
     if values:
         axes.plot([min(values), max(values)], [row, row], color=color, linewidth=0.6)
-    for value, (_, censored) in zip(values, readings, strict=True):
-        marker, size, face = (">", 3.8, "white") if censored else ("o", 2.5, color)
-        axes.plot(value, row, marker=marker, markersize=size, color=color, markerfacecolor=face)
+    for censored, marker, size, face in ((False, "o", 2.5, color), (True, ">", 3.8, "white")):
+        if xs := [v for v, r in zip(values, readings, strict=True) if r.censored == censored]:
+            axes.plot(xs, [row] * len(xs), marker, markersize=size, color=color, mfc=face)
     mean = sample.mean(measure)
     if len(values) > 1 and mean and not mean.censored:
         axes.plot(max(mean.value, _LEAST[measure]), row, marker="|", markersize=7, color="black")
@@ -100,7 +99,7 @@ def performance_profiles(section: Section) -> style.Sketch | None:
             xscale="log", ylim=(-5, 105), yticks=[0, 50, 100], ylabel="Solved (%)", title=title
         )
         axes.grid()
-    axes.set(xlim=(0.95, end), xlabel="Time over that of the fastest variant")
+    axes.set(xlim=(0.95, end), xlabel="Time relative to the fastest variant")
     style.plain_log_ticks(axes.xaxis, 1, end, most=8)
     style.add_legend(figure, style.variant_key(names))
     caption = (

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 from bench.reporting.folder import Folder
 
-CASES_DRAWN = 6
+CASES_DRAWN = 4
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def timeline(section: Section, contest: Contest) -> style.Sketch | None:
     below.set(xlabel="Hour", ylabel="Turbine on")
     below.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 4, 6], min_n_ticks=1))
     figure.align_ylabels()
-    style.add_legend(figure, style.variant_key(schedules))
+    style.add_legend(figure, style.variant_key(schedules, marker=""))
     return style.Sketch(
         figure,
         f"Plant {name} on {contest.label} ({section.label}), in the cheapest legal schedule of "
@@ -77,7 +77,8 @@ def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
     }
     figure = style.new_figure(0.5 * len(layers), f"Plant {style.short(name)}, {contest.label}")
     axes = figure.subplots()
-    axes.set(xlim=(0.05, 0.95), ylim=(-0.35, len(layers) - 0.65), xticks=[])
+    edge = 0.5 / (max(map(len, layers.values())) + 1)
+    axes.set(xlim=(edge, 1 - edge), ylim=(-0.35, len(layers) - 0.65), xticks=[])
     axes.set_yticks(range(len(layers)), [str(size) for size in sorted(layers)])
     axes.set_ylabel("Turbines running")
     axes.spines["bottom"].set_visible(False)

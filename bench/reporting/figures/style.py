@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
 from bench.reporting.paper import other_name
@@ -50,7 +50,7 @@ STYLE: dict[str, Any] = {
 _LONGEST_NAME = 26
 _TITLE_CHARACTERS = 64
 _DOTS_PER_INCH = 300
-_PNG_COLOURS = 64
+_PNG_COLOURS = 128
 
 
 class Look(NamedTuple):
@@ -102,8 +102,8 @@ def new_figure(inches_high: float, title: str) -> Figure:
     return figure
 
 
-def variant_key(variants: Iterable[str]) -> dict[str, Artist]:
-    return {name: Line2D([], [], **look_of(name)._asdict()) for name in variants}
+def variant_key(variants: Iterable[str], **changes: Any) -> dict[str, Artist]:
+    return {name: Line2D([], [], **look_of(name)._asdict() | changes) for name in variants}
 
 
 def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
@@ -131,15 +131,23 @@ def plain_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
     """0.1, 1, 10 rather than powers, with 2 and 5 between them on a short axis."""
     steps = (1.0, 2.0, 5.0) if 3 * math.log10(high / low) < most else (1.0,)
     axis.set_major_locator(LogLocator(subs=steps, numticks=most + 1))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_minor_locator(LogLocator(subs=()))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick_label(value, high)))
+    axis.set_minor_locator(NullLocator())
+
+
+def _tick_label(value: float, highest: float) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if value >= size and highest >= 1e4:
+            return f"{value / size:g}{suffix}"
+    return f"{value:.10g}"
 
 
 def save(figure: Figure) -> dict[str, bytes]:
     """PDF, SVG and PNG, without dates or versions, so that the same data give the same bytes."""
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    # One layout serves all three; with an engine in place, each save would draw twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     unsigned: dict[str, dict[str, Any]] = {
         "pdf": dict.fromkeys(("Creator", "Producer", "CreationDate")),
         "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
@@ -156,6 +164,6 @@ def save(figure: Figure) -> dict[str, bytes]:
 def _with_palette(png: bytes) -> bytes:
     image = Image.open(io.BytesIO(png)).convert("RGB")
     content = io.BytesIO()
-    small = image.quantize(_PNG_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small = image.quantize(_PNG_COLOURS, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
     small.save(content, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
     return content.getvalue()

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from bench.reporting.table import Cell, Row, Table, marks
 
-# What fits on a page at \footnotesize, in characters and in lines.
-_PAGE_WIDTH = 135
+# What a page holds, in characters and lines. The widest tables are scaled down to fit.
+_PAGE_WIDTH = 175
+_NOTE_WIDTH = 135
 _PAGE_LINES = 52
 
 _COMMANDS = {
@@ -78,7 +79,7 @@ def _pages(rows: Sequence[Row]) -> list[list[Row]]:
     pages: list[list[Row]] = [[]]
     for row in rows:
         notes = _notes_of([*pages[-1], row])
-        lines = len(pages[-1]) + sum(1 + len(note) // _PAGE_WIDTH for note in notes)
+        lines = len(pages[-1]) + sum(1 + len(note) // _NOTE_WIDTH for note in notes)
         if pages[-1] and lines >= _PAGE_LINES:
             pages.append([])
         pages[-1].append(row)

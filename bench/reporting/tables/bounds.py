@@ -76,5 +76,5 @@ def _notes(section: Section) -> list[str]:
     return [
         cells.seeds_note(section.contests, cells.BEST_OF_SEEDS),
         "Igap is (MIPobj − LPobj)/MIPobj, with the plain LP relaxation. It overstates the true "
-        f'one by up to the gap of the solve (asked for: {gaps}); "≤" marks an unfinished solve.',
+        f"one by up to the gap of the solve (asked for: {gaps}); ≤ marks an unfinished solve.",
     ]

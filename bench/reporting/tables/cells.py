@@ -69,6 +69,8 @@ def objective(sample: Sample) -> Cell:
     if not proof.finished:
         asked = format_gap(proof.run.result.target_gap)
         cell = cell.noting(f"From an unfinished solve: no seed proved the gap of {asked}.")
+    if proof.contradicted:
+        cell = cell.noting("One run's bound lies above another's cost, so no bound is used.")
     return cell
 
 
@@ -100,7 +102,7 @@ def fenced(sample: Sample, cell: Cell) -> Cell:
 
 def no_result(sample: Sample) -> Cell:
     if sample.counted:
-        return Cell("no schedule", (*caveats(sample), "The solve ended without a schedule."))
+        return Cell("no schedule", (*caveats(sample), "It left no schedule to verify."))
     if not sample.failed:
         return ABSENT
     return Cell(listed(_failure(run) for run in sample.failed), tuple(caveats(sample)))
@@ -154,7 +156,7 @@ def timing_notes(contests: list[Contest]) -> list[str]:
         "none" if record.spec.time_limit is None else f"{record.spec.time_limit:g} s"
         for record in records
     )
-    notes = [f'Time limit: {limits}. ">" marks a censored value: the true one is larger.']
+    notes = [f"Time limit: {limits}. A value after > is censored: the true one is larger."]
     jobs = sorted({record.machine.jobs for record in records})
     if jobs != [1]:
         notes.append(f"Runs that shared the machine at a time: {listed(jobs)}.")

@@ -1,0 +1,136 @@
+"""Constructed records and folders."""
+
+import hashlib
+from pathlib import Path
+
+from bench.records import (
+    CaseSummary,
+    GapResult,
+    Machine,
+    ModelSize,
+    Outcome,
+    Record,
+    RunSpec,
+    Status,
+    Trajectory,
+)
+from bench.reporting.folder import Folder
+from bench.store import Store
+from cases.model import Configuration, Turbine
+from cases.offers import Offers
+from cases.schedule import Violation
+from cases.shapes import aggregate_shape
+
+PLANT = aggregate_shape().plant(
+    lambda name: Turbine(time_up_minimum=2, time_down_minimum=2, startup=[]),
+    lambda turbines: Configuration(turbines=turbines),
+    bus="49",
+)
+PATH = ["off", "off", "1CT", "1CT1ST", "2CT1ST", "2CT1ST"]
+MOVE = Violation(unit="P", hour=2, rule="transition", message="moves from off to 2CT1ST")
+RAMP = Violation(unit="P", hour=1, rule="ramp-up", message="rises too fast")
+_OFFERS = {"CFBM": Offers.CONFIGURATION, "HM-1": Offers.TRANSITION_COSTS}
+
+
+def digest(*parts):
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def record(
+    variant="F-1",
+    *,
+    case="day",
+    seed=0,
+    time=10.0,
+    nodes=500,
+    objective=1000.0,
+    bound=999.95,
+    status=Status.OPTIMAL,
+    gaps=(1e-4,),
+    violations=(),
+    solver="highs",
+    method="direct",
+    gap_mode="trajectory",
+    processor="Chip",
+    at_gap=None,
+    **outcome,
+):
+    """A run with the same result at each of its gaps."""
+    result = {"status": status}
+    if status in (Status.OPTIMAL, Status.TIME_LIMIT, Status.STOPPED):
+        result |= {"time": time, "nodes": nodes, "objective": objective, "bound": bound}
+        if objective is not None:
+            result |= {"verified": not violations, "violations": violations, "true_cost": objective}
+            result["gap"] = None if bound is None else (objective - bound) / abs(objective)
+        outcome = {
+            "lp_objective": 990.0,
+            "root_lp_time": 1.0,
+            "preparation_time": 2.0,
+            "size": ModelSize(columns=50, binaries=20, rows=40, nonzeros=200),
+            "configurations": {} if objective is None else {"P": PATH},
+            "trajectory": Trajectory(
+                time=[time / 2, time],
+                objective=[objective and objective * 2, objective],
+                bound=[bound, bound],
+                nodes=[0, nodes],
+            ),
+        } | outcome
+    return Record(
+        key=digest(variant, case, seed, gaps, solver, method, processor),
+        finished="2026-01-02T03:04:05Z",
+        spec=RunSpec(
+            case=case,
+            formulation=variant,
+            solver=solver,
+            engine="highs",
+            seed=seed,
+            gaps=list(gaps),
+            gap_mode=gap_mode,
+            method=method,
+            time_limit=600,
+        ),
+        offers=_OFFERS.get(variant, Offers.HYBRID),
+        case_hash=digest(case),
+        model_hash=digest(case, variant),
+        solver_version="1.0",
+        machine=Machine(processor=processor, cores=2, system="Linux", versions={"numpy": "2"}),
+        outcome=Outcome(
+            status=status,
+            gaps=[GapResult(target_gap=gap, **result | (at_gap or {})) for gap in gaps],
+            **outcome,
+        ),
+    )
+
+
+def seeds(variant, values, measure="time", **shared):
+    return [record(variant, seed=seed, **{measure: v}, **shared) for seed, v in enumerate(values)]
+
+
+def timed_out(variant, **more):
+    return record(variant, **{"status": Status.TIME_LIMIT, "time": 600.4, "bound": 995.0} | more)
+
+
+def folder(records, plant=PLANT):
+    """Cases whose name starts with "miso" are synthetic."""
+    summaries = {
+        name: CaseSummary(
+            name=name,
+            digest=digest(name),
+            source=f"Source of {name}",
+            synthetic=name.startswith("miso"),
+            hours=len(PATH),
+            regular_units=3,
+            plants={"P": plant} if plant else {},
+        )
+        for name in dict.fromkeys(r.spec.case for r in records)
+    }
+    return Folder(list(records), summaries)
+
+
+def store(path: Path, records) -> Path:
+    (path / "records").mkdir(parents=True, exist_ok=True)
+    for item in records:
+        Store(path).write_record(item)
+    for summary in folder(records).cases.values():
+        Store(path).write_case(summary)
+    return path

@@ -1,0 +1,217 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from bench.records import ModelSize, Status
+from bench.reporting.claims.catalogue import CLAIMS, judge
+from bench.reporting.claims.verdicts import Verdict
+from cases.model import StartTier
+from tests.bench.reporting.records import MOVE, PLANT, RAMP, folder, record, seeds, timed_out
+
+YES, NO, OPEN = Verdict.REPRODUCED, Verdict.NOT_REPRODUCED, Verdict.INCONCLUSIVE
+BASE = [100, 110, 90]
+GAPS = (1e-3, 1e-4)
+
+
+def finding(name, records, **more):
+    return next(f for f in judge(folder(records, **more)) if f.claim.name == name)
+
+
+def race(variant, factors, baseline="F-1", measure="time", **more):
+    """The variant takes `factors` times as much as the baseline, seed by seed."""
+    whole = round if measure == "nodes" else float
+    base = [value * (10 if measure == "nodes" else 1) for value in BASE]
+    values = [whole(factor * value) for factor, value in zip(factors, base, strict=True)]
+    return [
+        *seeds(baseline, base, measure, gaps=GAPS),
+        *seeds(variant, values, measure, gaps=GAPS, **more),
+    ]
+
+
+def cost(variant, objective, bound, case="day", **more):
+    return record(variant, case=case, objective=objective, bound=bound, **more)
+
+
+def rise(variant, objective, bound):
+    return [
+        cost(variant, 1000, 999.95, "ieee118-2h"),
+        cost(variant, objective, bound, "ieee118-3h"),
+    ]
+
+
+def sized(variant, **counts):
+    size = {"columns": 50, "binaries": 20, "rows": 40, "nonzeros": 200} | counts
+    return record(variant, size=ModelSize(**size))
+
+
+LESS, SAME, MORE = (0.5, 0.52, 0.48), (1, 1.01, 0.99), (1.5, 1.52, 1.48)
+FAR_MORE, NOISY = (5, 5.2, 4.8), (0.2, 1, 6)
+OUTCOMES = {
+    "hybrid-costs-less": (
+        [cost("CFBM", 1010, 1005), cost("HM-2", 1000, 995)],
+        [cost("CFBM", 994, 990), cost("F-1", 1000, 995)],
+        # The incumbents say yes, but the bounds leave room for no.
+        [cost("CFBM", 1010, 999), cost("F-1", 1000, 995)],
+    ),
+    "cfbm-cost-rises": (
+        rise("CFBM", 1003, 1002.9),
+        rise("CFBM", 1000.1, 1000),
+        rise("CFBM", 1003, 1000),
+    ),
+    "hybrid-cost-level": (
+        rise("F-1", 1000.1, 1000),
+        rise("F-1", 1003, 1002.9),
+        rise("F-1", 1003, 1000),
+    ),
+    "f-2-weaker-lp": (
+        [record("F-1"), record("F-2", lp_objective=989.9, violations=[MOVE])],
+        [record("F-1"), record("F-2", lp_objective=990 - 1e-7)],
+        [record("F-1", method="priced"), record("F-2", lp_objective=900, method="priced")],
+    ),
+    "f-2-faster-root": [race("F-2", f, measure="root_lp_time") for f in (LESS, SAME, NOISY)],
+    **{
+        f"{name.lower()}-much-slower": [race(name, f) for f in (FAR_MORE, MORE, NOISY)]
+        for name in ("F-2", "F-4", "F-5")
+    },
+    "f-3-fewer-nodes": [race("HM-4", f, measure="nodes") for f in (LESS, SAME, NOISY)],
+    "28-implied": (
+        [record("F-5")],
+        [record("F-5", case="other"), record("F-5", violations=[RAMP, MOVE])],
+        [record("F-5", gaps=(5e-3,))],
+    ),
+    **{
+        f"fewer-{what}": (
+            [sized("F-1", **{what: 10}), sized("CFBM")],
+            [sized("F-1"), sized("CFBM")],
+            [sized("F-1"), record("CFBM", status=Status.SKIPPED)],
+        )
+        for what in ("binaries", "rows")
+    },
+    "hm-1-slower": [race("HM-1", f, "HM-2") for f in (MORE, SAME, NOISY)],
+    "hm-3-slower": [race("HM-3", f, "F-1") for f in (MORE, SAME, NOISY)],
+    "hm-2-no-slower": [race("HM-2", f, "CFBM") for f in (SAME, MORE, NOISY)],
+    "tight-faster": [race("TIGHT", f, "HM-2") for f in (LESS, SAME, NOISY)],
+    "tight-faster-to-prove": [race("TIGHT", f) for f in (LESS, MORE, NOISY)],
+}
+
+
+@pytest.mark.parametrize("name", [claim.name for claim in CLAIMS])
+def test_every_rule_has_three_outcomes(name):
+    assert [finding(name, records).verdict for records in OUTCOMES[name]] == [YES, NO, OPEN]
+
+
+def test_without_runs_every_claim_says_what_is_missing():
+    for found in judge(folder([])):
+        assert found.verdict == OPEN
+        assert found.summary == f"Missing: {found.claim.rule.needs}."
+
+
+def test_only_the_claims_on_tight_are_marked_as_ours():
+    ours = [claim.name for claim in CLAIMS if claim.origin.startswith("ours")]
+    assert ours == ["tight-faster", "tight-faster-to-prove"]
+
+
+def test_the_saving_is_the_range_between_bounds_and_incumbents():
+    (evidence,) = finding("hybrid-costs-less", OUTCOMES["hybrid-costs-less"][0]).evidence
+    assert "5.00 to 15.00 $" in evidence.text
+
+
+@pytest.mark.parametrize(
+    "hybrid",
+    [
+        [cost("F-1", 900, 899, violations=[MOVE])],
+        [cost("F-5", 900, 899)],
+        [cost("F-1", 900, None)],
+        [cost("F-1", 900, 899, at_gap={"verified": None, "status": Status.OVERRUN})],
+        [cost("F-1", 900, 899), cost("F-3", 950, 949)],
+    ],
+    ids=["illegal", "another problem", "no bound", "unverified", "contradicted bound"],
+)
+def test_a_cheap_cost_that_proves_nothing_decides_nothing(hybrid):
+    assert finding("hybrid-costs-less", [cost("CFBM", 1010, 1005), *hybrid]).verdict == OPEN
+
+
+def test_time_outs_can_show_slowness_but_not_speed():
+    late = [timed_out("F-4", seed=seed) for seed in range(3)]
+    assert finding("f-4-much-slower", seeds("F-1", BASE) + late).verdict == YES
+    # Under twice F-1's time when it was stopped, but it may have needed far longer.
+    assert finding("f-4-much-slower", seeds("F-1", [500, 510, 490]) + late).verdict == OPEN
+    both = late + [timed_out("F-1", seed=seed) for seed in range(3)]
+    assert finding("f-4-much-slower", both).verdict == OPEN
+
+
+def test_an_illegal_run_can_show_slowness_but_not_speed():
+    quick = finding("f-5-much-slower", race("F-5", LESS, violations=[MOVE]))
+    assert quick.verdict == OPEN
+    assert "illegal schedule in 3 runs" in quick.evidence[0].text
+    assert finding("f-5-much-slower", race("F-5", FAR_MORE, violations=[MOVE])).verdict == YES
+    assert finding("tight-faster", race("TIGHT", LESS, violations=[MOVE])).verdict == OPEN
+
+
+def test_the_root_lp_of_an_illegal_run_counts():
+    records = race("F-2", LESS, measure="root_lp_time", violations=[MOVE])
+    assert finding("f-2-faster-root", records).verdict == YES
+
+
+def test_crashing_on_a_hard_seed_is_not_speed():
+    hard = [record("F-1", seed=3, gaps=GAPS), record("TIGHT", seed=3, gaps=GAPS, status="crashed")]
+    assert finding("tight-faster", race("TIGHT", LESS) + hard).verdict == OPEN
+
+
+def test_one_seed_on_many_cases_decides_nothing():
+    records = [
+        record(name, case=f"miso-s{n}", time=time, gaps=GAPS)
+        for n in (1, 2, 3)
+        for name, time in (("HM-2", 100), ("TIGHT", 10))
+    ]
+    (evidence,) = finding("tight-faster", records).evidence
+    assert evidence.verdict == OPEN
+    assert "Missing: 3 paired seeds" in evidence.text
+    assert evidence.where == "miso, 3 cases pooled (synthetic); highs, direct"
+
+
+def test_trivial_runs_decide_nothing():
+    records = seeds("F-1", [0.01] * 3) + seeds("F-4", [0.1] * 3)
+    assert finding("f-4-much-slower", records).verdict == OPEN
+
+
+@pytest.mark.parametrize(
+    "other",
+    [{"solver": "scip"}, {"method": "priced"}, {"processor": "B"}, {"gap_mode": "separate"}],
+)
+def test_no_pair_spans_two_settings(other):
+    assert finding("tight-faster", race("TIGHT", LESS, **other)).evidence == []
+
+
+def test_solvers_that_disagree_are_inconclusive():
+    scip = seeds("F-1", BASE, solver="scip") + seeds("F-4", BASE, solver="scip")
+    found = finding("f-4-much-slower", race("F-4", FAR_MORE) + scip)
+    assert (found.verdict, found.summary) == (OPEN, "Evidence: 1 for, 1 against.")
+
+
+def test_only_an_illegal_move_refutes_28():
+    assert finding("28-implied", [record("F-5", violations=[RAMP])]).verdict == OPEN
+    assert finding("28-implied", [record("F-5")], plant=None).verdict == OPEN
+    refuted = finding("28-implied", [record("F-5", violations=[MOVE])])
+    assert "P, hour 2: moves from off to 2CT1ST" in refuted.evidence[0].text
+
+
+def test_the_docs_state_every_rule():
+    page = (Path(__file__).parents[3] / "docs" / "report.md").read_text(encoding="utf-8")
+    for claim in CLAIMS:
+        (row,) = re.findall(rf"^\| `{claim.name}` .*", page, re.MULTILINE)
+        assert claim.statement in row
+        assert claim.rule.text in row
+
+
+def test_a_size_verdict_says_when_the_case_lacks_the_papers_start_tiers():
+    records = OUTCOMES["fewer-binaries"][1]
+    tiers = [StartTier(lag=1, cost=1), StartTier(lag=4, cost=2)]
+    moves = [move.model_copy(update={"startup": tiers}) for move in PLANT.transitions]
+    for plant, remarked in (
+        (PLANT, True),
+        (PLANT.model_copy(update={"transitions": moves}), False),
+    ):
+        (evidence,) = finding("fewer-binaries", records, plant=plant).evidence
+        assert ("one start cost per transition" in evidence.text) == remarked

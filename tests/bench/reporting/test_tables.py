@@ -1,0 +1,223 @@
+import math
+
+import pytest
+
+from bench.records import Status
+from bench.reporting.folder import family_of
+from bench.reporting.pairing import Pairing
+from bench.reporting.tables.catalogue import all_tables
+from bench.results import runs_frame
+from bench.statistics import compare_variants
+from cases.schedule import Slack
+from formulations.flow_limit import FlowLimit
+from tests.bench.reporting.records import MOVE, RAMP, folder, record, seeds, timed_out
+
+
+def tables(records, stem, **options):
+    found = all_tables(folder(records), with_paper=options.get("with_paper", False))
+    return [table for table in found if table.name.startswith(f"{stem}.")]
+
+
+def row(records, stem, *keys):
+    """The cells, by column, of the row with these last keys."""
+    (table,) = tables(records, stem)
+    (found,) = (
+        r
+        for r in table.rows
+        if tuple(c.text for c in r[table.keys - len(keys) : table.keys]) == keys
+    )
+    return {column.full_title: cell for column, cell in zip(table.columns, found, strict=True)}
+
+
+TIME = "0.01%: Time (s)"
+
+
+def test_seeds_combine_by_shifted_geometric_mean():
+    records = [record(seed=0, time=3, nodes=0), record(seed=1, time=24, nodes=300)]
+    cells = row(records, "table-6", "F-1")
+    assert cells[TIME].text == "9.00"  # sqrt(4 * 25) - 1
+    assert cells["0.01%: Nodes"].text == "100"  # sqrt(100 * 400) - 100
+
+
+@pytest.mark.parametrize(
+    ("stem", "column"),
+    [
+        ("table-5", "highs: 0.01%"),
+        ("table-6", TIME),
+        ("table-8", "Time (s)"),
+        ("speed", "Time (s)"),
+    ],
+)
+def test_a_time_out_is_never_a_plain_number(stem, column):
+    cell = row([timed_out("F-1")], stem, "F-1")[column]
+    assert (cell.text, cell.notes) == ("> 600", ("The run ran out of time.",))
+    cell = row([timed_out("F-1"), record(seed=1, time=99)], stem, "F-1")[column]
+    assert (cell.text, cell.notes) == ("> 244", ("1 of 2 runs ran out of time.",))
+
+
+def test_a_root_lp_that_never_finished_is_censored():
+    records = [timed_out("F-1", root_lp_time=None, lp_objective=None)]
+    assert row(records, "table-6", "F-1")["R (s)"].text == "> 600"
+
+
+def test_an_illegal_schedule_is_named_and_never_ranked():
+    illegal = record("F-5", time=1, objective=900, bound=900, violations=[RAMP, MOVE])
+    records = [record("F-1"), record("F-3", time=8), illegal]
+    cell = row(records, "table-6", "F-5")[TIME]
+    assert (cell.text, cell.bold) == ("(1.00)", False)
+    assert "P, hour 2: moves from off to 2CT1ST" in cell.notes[0]
+    assert row(records, "table-6", "F-3")[TIME].bold
+    market, speed = row(records, "table-8", "F-5"), row(records, "speed", "F-5")
+    assert market["Obj ($)"].text == "(900.00)"
+    assert market["Saving ($)"].text == market["Proven saving ($)"].text == "–"
+    assert [speed[c].text for c in ("Solved", "PDI (s)", "Ratio")] == ["0 of 1", "–", "–"]
+    assert row(records, "lp-bounds", "F-5")["Igap (%)"].text == "–"
+
+
+def test_an_illegal_seed_is_not_averaged_with_legal_ones():
+    illegal = record("F-2", seed=3, time=1, objective=900, bound=900, violations=[MOVE])
+    records = [*seeds("F-1", [50] * 4), *seeds("F-2", [20] * 3), illegal]
+    cell = row(records, "table-6", "F-2")[TIME]
+    assert (cell.text, cell.bold, cell.notes[-1]) == ("20.0", False, "From 3 of 4 runs.")
+    assert row(records, "table-8", "F-2")["Obj ($)"].text == "1,000.00"
+    assert row(records, "speed", "F-2")["Verdict"].text == "–"
+
+
+def test_bold_needs_the_same_problem_and_an_exact_time():
+    records = [record("F-1"), record("F-3", time=20), record("CFBM", time=1)]
+    assert [row(records, "table-6", n)[TIME].bold for n in ("F-1", "CFBM")] == [True, False]
+    records = [record("F-1"), record("F-3", time=1, status=Status.STOPPED)]
+    assert not any(row(records, "table-6", name)[TIME].bold for name in ("F-1", "F-3"))
+
+
+@pytest.mark.parametrize("status", ["skipped", "crashed", "infeasible", "out_of_memory", "overrun"])
+def test_a_run_without_a_result_says_why(status):
+    cell = row([record(status=status, message="because of this")], "table-6", "F-1")[TIME]
+    assert cell.text == status.replace("_", " ")
+    assert "because of this" in cell.notes[0]
+
+
+def test_table_8():
+    broken = {"turbine_violations": [RAMP], "true_cost": 1004.5}
+    records = [
+        record("CFBM", objective=1010, bound=1009, at_gap=broken),
+        record("HM-2", objective=1001, bound=999.5),
+        record("HM-2", seed=1, objective=1000, bound=999),
+    ]
+    assert [cell.text for cell in row(records, "table-8", "HM-2").values()] == [
+        *("day", "HM-2", "1,000.00", "10.00", "0.0500", "10.0", "1.00"),
+        *("2.00", "1,000.00", "9.00 to 10.50"),
+    ]
+    cfbm = row(records, "table-8", "CFBM")
+    assert (cfbm["Saving ($)"].text, cfbm["True cost ($)"].text) == ("N/A", "1,004.50")
+    assert "rises too fast" in cfbm["True cost ($)"].notes[0]
+
+
+def test_slack_and_added_rows_are_noted():
+    used = record(at_gap={"slack": Slack(reserve=2.5)}, flow_rows_added=[FlowLimit("a", 1, 1)])
+    slack, added = row([used], "table-8", "F-1")["Model"].notes
+    assert "2.500 MWh of reserve" in slack
+    assert "1 more row" in added
+
+
+def test_integrality_gaps():
+    records = [record("F-1"), record("F-3"), timed_out("F-2", lp_objective=980)]
+    cells = row(records, "table-7", "day")
+    assert (cells["F-1: Igap (%)"].text, cells["F-2: Igap (%)"].text) == ("1.0000", "≤ 2.0000")
+    assert "unfinished" in cells["F-2: MIPobj"].notes[0]
+    assert not cells["F-1: MIPobj"].notes
+
+
+def test_a_restricted_lp_gives_no_integrality_gap():
+    records = [record(method="priced", status=Status.STOPPED)]
+    cells = row(records, "table-7", "day")
+    assert cells["F-1: Igap (%)"].text == "–"
+    assert "restricted" in cells["F-1: LPobj"].notes[0]
+    time = row(records, "table-8", "F-1")["Time (s)"]
+    assert (time.text, time.notes) == ("> 10.0", ("The run stopped before the gap was proven.",))
+
+
+def test_table_3_numbers_configurations_as_the_paper_does():
+    assert row([record()], "table-3", "F-1")["Hours 1-6"].text == "1 1 2 4 5 5"
+
+
+def test_settings_are_never_pooled_and_every_table_names_its_method():
+    others = [
+        {"solver": "scip"},
+        {"method": "priced"},
+        {"processor": "B"},
+        {"gap_mode": "separate"},
+    ]
+    records = [record(time=10 + n, seed=n, **other) for n, other in enumerate([{}, *others])]
+    times = [table.rows[0][3].text for table in tables(records, "table-6")]
+    assert times == ["10.0", "11.0", "12.0", "13.0", "14.0"]
+    every = all_tables(folder(records), with_paper=False)
+    assert all(table.context["Method"] for table in every)
+    assert len({table.name for table in every}) == len(every)
+
+
+def test_a_synthetic_case_is_labelled_wherever_it_is_named():
+    records = [record(case=f"miso-s{n}", violations=[MOVE] * n) for n in (0, 1)]
+    for table in all_tables(folder(records), with_paper=False):
+        texts = [column.title for column in table.columns] + list(table.footnotes())
+        named = [t for t in texts + [c.text for r in table.rows for c in r] if "miso" in t]
+        assert named
+        assert all("(synthetic)" in text for text in named), table.name
+
+
+def test_ratios_per_case_and_pooled():
+    records = [
+        item
+        for case, factor in (("day-1", 2), ("day-2", 8))
+        for item in seeds("HM-2", [9] * 3, case=case) + seeds("X", [10 * factor - 1] * 3, case=case)
+    ]
+    (table,) = tables(records, "speed")
+    assert {r[0].text: (r[2].text, r[5].text) for r in table.rows if r[1].text == "X"} == {
+        "day-1 at 0.01%": ("3 of 3", "2.00"),
+        "day-2 at 0.01%": ("3 of 3", "8.00"),
+        "day, 2 cases pooled at 0.01%": ("6 of 6", "4.00"),
+    }
+
+
+def test_the_primal_dual_integral():
+    # No incumbent for 5 s, then a gap of one half for 5 s.
+    assert row([record(bound=1000)], "speed", "F-1")["PDI (s)"].text == "7.50"
+
+
+@pytest.mark.parametrize(
+    ("names", "baseline"), [("X HM-2 F-1", "F-1"), ("X HM-2", "HM-2"), ("X Y", "X")]
+)
+def test_the_baseline(names, baseline):
+    records = [record(name) for name in names.split()]
+    assert row(records, "speed", baseline)["Ratio"].text == "baseline"
+
+
+def test_pairing_agrees_with_the_public_statistics():
+    records = [*seeds("F-1", [10, 30, 20, 5]), *seeds("X", [40, 35, 90]), timed_out("X", seed=3)]
+    (contest,) = folder(records).contests
+    ours = Pairing(contest.runs("X"), contest.runs("F-1"), "time").ratio
+    public = compare_variants(runs_frame(records), "X", "F-1")
+    assert (ours.estimate, ours.low) == pytest.approx((public.estimate, public.low))
+    assert ours.high == public.high == math.inf
+
+
+def test_the_papers_tables_follow_ours_and_are_marked():
+    assert len(tables([record()], "table-6")) == 1
+    ours, papers = tables([record()], "table-6", with_paper=True)
+    assert (ours.title[:5], papers.title[:11]) == ("Table", "The paper's")
+    assert "not measured here" in papers.context["Source"]
+
+
+@pytest.mark.parametrize(
+    ("case", "family"),
+    [
+        ("ieee118-3h", "ieee118"),
+        ("miso-s2", "miso"),
+        ("miso-lite-s1", "miso-lite"),
+        ("miso-s1:size=2", "miso:size=2"),
+        ("pglib:ferc/2015-07-01_lw", "pglib:ferc"),
+        ("two-steps-in-one-hour", "two-steps-in-one-hour"),
+    ],
+)
+def test_families(case, family):
+    assert family_of(case) == family
