@@ -179,7 +179,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 def _explain(kind: Any, error: ErrorDetails) -> str:
     location, message = error["loc"], error["msg"]
-    shown = reprlib.repr(error["input"])
+    shown = "null" if error["input"] is None else reprlib.repr(error["input"])
     if location[-1:] == _VERSION and error["type"] == "literal_error":
         return (
             f"version {shown} is not one that this ccbench reads "

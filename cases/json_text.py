@@ -84,6 +84,8 @@ def _cause(error: json.JSONDecodeError) -> str:
     before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
     if not after.strip():
         return "the file ends too early. It may have been cut short"
+    if after.startswith("```"):
+        return "it is wrapped in a Markdown code fence. Remove the lines of backticks"
     if re.match(r"/[/*]|#", after):
         return "comments are not allowed. Remove this one"
     if (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:

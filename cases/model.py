@@ -17,13 +17,17 @@ def _whole(value: object) -> object:
     return value
 
 
+def _version(value: object) -> object:
+    return 1 if value == "1" else _whole(value)
+
+
 Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
 Series = Annotated[list[Number], Field(fail_fast=True)]
 # Refers to a key, which JSON writes as text even where the reference is a number.
 Name = Annotated[str, BeforeValidator(_whole, json_schema_input_type=str | int)]
-FormatVersion = Annotated[Literal[1], BeforeValidator(_whole)]
+FormatVersion = Annotated[Literal[1], BeforeValidator(_version)]
 
 
 class Data(BaseModel):

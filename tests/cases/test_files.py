@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import subprocess
 import sys
 
@@ -38,6 +39,7 @@ VARIANTS = {
     "gzip under a plain name": gzip.compress(TEXT.encode("utf-16")),
     "3.0 for 3": respelt(float),
     "true for 1": respelt(lambda text: {"0": False, "1": True}.get(text, int(text))),
+    "numbers as text": respelt(str).replace(b"{", b'{"format_version": "1",', 1),
     "bus 1": TEXT.replace('bus": "1"', 'bus": 1').encode(),
     "bus 1.0": TEXT.replace('bus": "1"', 'bus": 1.0').encode(),
     "defaults spelt out": json.dumps(
@@ -69,6 +71,8 @@ def test_the_digest_sees_a_change_and_is_stable():
         (b'{"a": 1,\n}', "comma follows the last item"),
         (b'{\n// note\n"a": 1}', "line 2, column 1.*comments"),
         (b"{'a': 1}", "double quotes"),
+        (b"```json\n{}\n```", "Markdown code fence"),
+        (b'{"time_periods": null}', "not null"),
         (b"[1]", "the top level: should be an object"),
         (b'{"a": {"b": [{"c": 1, "c": 1}]}}', r"a\.b\[0\]\.c: duplicate key"),
         (b"[" * 40 + b"]" * 40, "deeper than the limit of 32"),
@@ -186,3 +190,12 @@ def test_the_schema_accepts_cases_and_refuses_mistakes(tmp_path):
 def test_importing_cases_loads_no_numerics():
     code = "import sys, cases; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_the_examples_in_the_manual_work(tmp_path):
+    page = (DATA.parent.parent / "docs" / "case-format.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```(json|python)\n(.*?)```", page, re.DOTALL))
+    names = {}
+    exec(blocks["python"], names)
+    case = cases.add_plants(load_bytes(tmp_path, blocks["json"].encode()), {"new": names["plant"]})
+    assert [len(each.configurations) for each in case.combined_cycle_plants.values()] == [3, 5]

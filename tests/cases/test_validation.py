@@ -99,6 +99,7 @@ FAULTS = [
         f"{P}/configurations/off/ramp_up_limit",
         "no output",
     ),
+    ({f"{BUSES}/Río": {}, f"{G}/bus": "Ri\u0301o"}, f"{G}/bus", "encoded differently"),
     ({f"{G}/bus": REMOVED}, f"{G}/bus", "required"),
     ({f"{P}/bus": 7}, f"{P}/bus", "no bus '7'"),
     ({f"{LINES}/L12/to_bus": 7}, f"{LINES}/L12/to_bus", "no bus '7'"),
