@@ -21,13 +21,16 @@ from formulations import Variant, get_variant
 DEFAULT_TRIALS = 100
 WALKS = 8
 REFUSED_PATHS = 12
+# Enough to have a small one to start shrinking from.
+ENOUGH_FAILURES = 5
 
 
 @dataclass(frozen=True)
 class CheckResult:
     """`faults` holds the smallest example of each kind, and `failures` how many cases showed it.
 
-    `probes` counts free and pinned solves of the variant, and `undecided` unfinished solves.
+    `trials` counts the cases tried, `probes` the variant's free and pinned solves, and `undecided`
+    the solves that did not finish.
     """
 
     variant: str
@@ -76,6 +79,8 @@ def check(
             failures.update({fault.kind for fault in faults})
             probes += len(verdicts)
             on_trial()
+            if max(failures.values(), default=0) >= ENOUGH_FAILURES:
+                break
         smallest = [
             shrink(min(examples, key=_size), partial(_same_fault, judge_of, kind))
             for kind in FaultKind
@@ -83,7 +88,7 @@ def check(
         ]
     reference = reference_for(variant.offers).name
     return CheckResult(
-        variant.name, reference, trials, probes, len(unfinished), smallest, dict(failures)
+        variant.name, reference, trial + 1, probes, len(unfinished), smallest, dict(failures)
     )
 
 

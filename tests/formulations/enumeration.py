@@ -1,4 +1,4 @@
-"""Optima of one price-taking plant or unit, by listing every path. Shares no code with formulations/.
+"""Optima of one price-taking plant or unit, by listing every path, with no use of formulations/.
 
 With whole-numbered data, ramps and limits are differences of two outputs, so some optimal
 dispatch is whole too: a dynamic programme over whole MW finds it, on non-convex curves as well.

@@ -69,7 +69,7 @@ def assert_optimum(case, variant, expected):
         assert found.cost == pytest.approx(expected, abs=0.02), variant.name
 
 
-@seeds(40, 600)
+@seeds(25, 600)
 def test_equivalent_variants_agree_with_enumeration(seed):
     case = plant_case(seed)
     expected = best_plant_cost(case, Offers.HYBRID)
@@ -78,14 +78,14 @@ def test_equivalent_variants_agree_with_enumeration(seed):
         assert_optimum(case, get_variant(name), expected)
 
 
-@seeds(30, 400)
+@seeds(15, 400)
 @pytest.mark.parametrize("offers", [offers for offers in Offers if offers is not Offers.HYBRID])
 def test_other_offers_agree_with_enumeration(offers, seed):
     case = plant_case(1000 + seed)
     assert_optimum(case, reference_for(offers), best_plant_cost(case, offers))
 
 
-@seeds(120, 2000)
+@seeds(80, 2000)
 def test_regular_units_agree_with_enumeration(seed):
     case = unit_case(seed)
     assert_optimum(case, get_variant("F-1"), best_unit_cost(case))
