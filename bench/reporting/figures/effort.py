@@ -77,7 +77,7 @@ def performance_profiles(section: Section) -> style.Sketch | None:
     pool = Pool(section.label, section.contests)
     illegal = [n for n in pool.variants if any(r.illegal for c in pool.contests for r in c.runs(n))]
     names = [n for n in pool.variants if n not in illegal and pool.sample(n).legal]
-    profiles = {gap: ratios for gap in pool.gaps if (ratios := time_ratios(pool, names, gap))}
+    profiles = {gap: found for gap in pool.gaps if (found := time_ratios(pool, names, gap))}
     if len(names) < 2 or not profiles:
         return None
     cases = listed(family.label for family in section.families[:3])

@@ -13,6 +13,7 @@ from bench.reporting.tables.schedules import featured_plant, paths
 from cases.model import Plant
 
 _VARIANTS_DRAWN = 3
+_CHARACTERS_ACROSS = 52
 
 
 def _featured(contest: Contest) -> tuple[str, Plant, dict[str, list[str]]] | None:
@@ -82,13 +83,21 @@ def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
     axes.set_yticks(range(len(layers)), [str(size) for size in sorted(layers)])
     axes.set_ylabel("Turbines running")
     axes.spines["bottom"].set_visible(False)
-    size = 8 if max(map(len, layers.values())) <= 3 else 6
+    labels = {state: style.short(state) for state in plant.configurations}
+    crowded = any(
+        (len(layer) + 1) * (2 + max(len(labels[state]) for state in layer)) > _CHARACTERS_ACROSS
+        for layer in layers.values()
+        if len(layer) > 1
+    )
+    numbering = ""
+    if crowded:
+        labels = {state: str(number) for number, state in enumerate(labels, 1)}
+        numbering = f" {', '.join(f'{label} = {state}' for state, label in labels.items())}."
     box = {"boxstyle": "round,pad=0.3", "facecolor": "white", "linewidth": 0.6}
     nodes = {
-        state: axes.text(*place, style.short(state), ha="center", va="center", size=size, bbox=box)
+        state: axes.text(*place, labels[state], ha="center", va="center", bbox=box)
         for state, place in places.items()
     }
-    figure.draw_without_rendering()
     variant = next((v for v in schedules if v == contest.name_of("F-1")), next(iter(schedules), ""))
     used = set(pairwise([plant.configuration_t0, *schedules.get(variant, [])]))
     colour = style.look_of(variant).color
@@ -108,6 +117,9 @@ def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
             mutation_scale=6,
             shrinkA=1,
             shrinkB=1,
+            # A box knows its place only once drawn, so the arrows that end on it come later.
+            zorder=4,
+            in_layout=False,
             color=colour if taken else style.GREY,
             linewidth=1.4 if taken else 0.5,
         )
@@ -119,5 +131,5 @@ def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
     return style.Sketch(
         figure,
         f"The configurations of plant {name} on {contest.label} and its legal one-hour moves. "
-        f"Heavy arrows are those made in the cheapest legal schedule ({section.label}).",
+        f"Heavy arrows are those made in the cheapest legal schedule ({section.label}).{numbering}",
     )

@@ -77,16 +77,17 @@ _LOOKS = {
     "CFBM": Look("#000000", _DASHES[2], "d"),
     "TIGHT": Look("#D55E00", _DASHES[0], "*"),
 }
+# More of Tol's, so that no other variant wears the colour of one of the paper's.
+_OTHER_COLOURS = ("#332288", "#44AA99", "#117733", "#DDCC77", "#CC6677", "#AA4499", "#888888")
 
 
 def look_of(variant: str) -> Look:
     """A function of the name alone, so that it is the same in every figure of every study."""
     if known := _LOOKS.get(variant) or _LOOKS.get(other_name(variant) or ""):
         return known
-    looks = list(_LOOKS.values())
-    rest, colour = divmod(zlib.crc32(variant.encode(errors="replace")), len(looks))
+    rest, colour = divmod(zlib.crc32(variant.encode(errors="replace")), len(_OTHER_COLOURS))
     rest, dash = divmod(rest, len(_DASHES))
-    return Look(looks[colour].color, _DASHES[dash], "p8<H"[rest % 4])
+    return Look(_OTHER_COLOURS[colour], _DASHES[dash], "p8<H"[rest % 4])
 
 
 def short(name: str) -> str:
