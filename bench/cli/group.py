@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 import typer
@@ -47,7 +47,11 @@ def interruptibly(work: Callable[[], T], before_exit: Callable[[], None] = lambd
     """
     with ThreadPoolExecutor(max_workers=1) as thread:
         try:
-            return thread.submit(work).result()
+            future = thread.submit(work)
+            # A signal that a solver's own handler passes on does not wake a waiting thread.
+            while not future.done():
+                wait([future], timeout=0.2)
+            return future.result()
         except KeyboardInterrupt:
             before_exit()
             error_console.print("Interrupted.")

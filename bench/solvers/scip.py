@@ -1,6 +1,9 @@
 """SCIP, through PySCIPOpt."""
 
+import gc
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from bench.records import OptionValue, Status
@@ -20,8 +23,24 @@ _STATUSES = {
 _INFINITY = 1e20
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Loading makes an object per row and column, and the collector would visit each many times."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
 def load(model: Model) -> tuple[Any, list[Any]]:
-    """A quiet SCIP instance that holds the model, and its variables in the model's order."""
+    """A quiet SCIP instance that holds the model, and its variables in the model's order.
+
+    PySCIPOpt has no bulk loader. tests/benchmarks/loading.py times this way against the others.
+    """
     from pyscipopt import Expr, ExprCons
 
     scip = quiet()

@@ -10,6 +10,8 @@ from formulations.export.senses import sides_of
 from formulations.ir import Model
 
 _TERMS_PER_LINE = 3
+# A variable fixed at 1 carries the offset: Gurobi reads a bare number as a variable's name.
+_ONE = "constant"
 _SIGNS = {"<": "<=", ">": ">=", "=": "="}
 # The readers disagree on ranges, so a range is written as two rows.
 _HALVES = {"<": ".upper", ">": ".lower"}
@@ -21,7 +23,9 @@ def lp_lines(model: Model, title: str) -> Iterator[str]:
     yield from (f"\\ {title}", "Minimize")
     # Readers number columns as they meet them: listing all of them here keeps the model's order.
     costs = [_term(cost, name) for cost, name in zip(model.cost.tolist(), columns, strict=True)]
-    yield from _wrapped("cost", costs, _term(float(model.offset), "") if model.offset else "")
+    if model.offset:
+        costs.append(_term(float(model.offset), _ONE))
+    yield from _wrapped("cost", costs, "")
 
     yield "Subject To"
     matrix, sides = model.matrix, sides_of(model)
@@ -40,6 +44,8 @@ def lp_lines(model: Model, title: str) -> Iterator[str]:
             yield f" {low!r} <= {column} <= {high!r}"
         elif low:
             yield f" {column} >= {low!r}"
+    if model.offset:
+        yield f" {_ONE} = 1"
     if model.integer.any():
         yield "Generals"
         yield from (f" {columns[j]}" for j in np.flatnonzero(model.integer))

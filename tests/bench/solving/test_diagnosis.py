@@ -1,0 +1,82 @@
+"""An infeasible case says which hours and limits fail."""
+
+import re
+
+import pytest
+
+import bench
+from bench import diagnosis
+from bench.records import Status
+from tests.bench.solving.samples import SOLVERS, case_of, installed, two_buses, unit
+
+
+def explained(case, **settings):
+    solution = bench.solve(case, **settings)
+    assert (solution.status, solution.objective, solution.bound) == (Status.INFEASIBLE, None, None)
+    return solution.message
+
+
+def failures(case, **settings):
+    return re.findall(r"hour (\d+) \(([\w ]+):", explained(case, **settings))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_too_much_demand(solver):
+    installed(solver)
+    message = explained(case_of([50, 130, 50], {"a": unit(1e6)}), solver=solver)
+    assert re.findall(r"hour \d+ \(.*?\)", message) == [
+        "hour 2 (balance: supply is 30 MW short of the demand of 130 MW)"
+    ]
+
+
+def test_too_little_demand():
+    curve = [{"mw": 40, "cost": 10}, {"mw": 100, "cost": 70}]
+    floor = unit(
+        1, must_run=True, power_output_minimum=40, power_output_t0=40, piecewise_production=curve
+    )
+    assert "hour 2 (balance: supply is 30 MW above" in explained(case_of([50, 10], {"a": floor}))
+
+
+def test_a_ramp_and_the_relaxation():
+    case = case_of([10, 20, 60], {"a": unit(1, ramp_up_limit=10)})
+    assert failures(case, relax=True)[-1][1] == "balance"
+
+
+def test_reserve_is_blamed_before_demand():
+    assert failures(case_of([50, 90], {"a": unit(1)}, reserves=[20, 20])) == [("2", "reserve")]
+
+
+def test_a_priced_limit_is_never_blamed():
+    case = case_of([50, 130], {"a": unit(1)}, reserves=[80, 80], penalties={"reserve": 1e6})
+    assert failures(case) == [("2", "balance")]
+
+
+def test_a_line_is_named():
+    message = explained(two_buses(local=20))
+    assert "hour 2 (flow limit: line tie carries 60 MW, above the limit of 50 MW)" in message
+    assert "balance" not in message
+
+
+def test_a_contingency_is_named():
+    assert "after contingency storm" in explained(two_buses(local=20, outage=True))
+
+
+def test_a_unit_that_contradicts_itself_is_named():
+    # It must run, yet its minimum down time keeps it off.
+    stuck = {"must_run": True, "unit_on_t0": False, "time_up_t0": 0, "time_down_t0": 1}
+    case = case_of([50, 50], {name: unit(1) for name in "abcde"})
+    units = dict(case.thermal_generators)
+    units["d"] = units["d"].model_copy(update={**stuck, "time_down_minimum": 4})
+    case = case.model_copy(update={"thermal_generators": units})
+    assert "limits of unit d contradict" in diagnosis.diagnose(case, bench.get_variant("F-1"), [])
+
+
+def test_a_long_list_still_gives_every_hour():
+    assert "and 3 more, in hours 13, 14, 15" in explained(case_of([130] * 15, {"a": unit(1)}))
+
+
+def test_with_no_time_to_solve_capacity_is_still_checked(monkeypatch):
+    monkeypatch.setattr(diagnosis, "_MOST_SECONDS", 1e-9)
+    case = bench.load_case("tiny")
+    case = case.model_copy(update={"demand": [*case.demand[:-1], 9000]})
+    assert "too little capacity: hour 8 (demand and reserve need 9,019 MW" in explained(case)
