@@ -35,7 +35,7 @@ def transition_ramping(fleet: Fleet) -> None:
         "transition_ramp_up",
         rise + fleet.r <= up * fleet.stayed + on_entry * fleet.entered - low_before * fleet.left,
         fleet.labels,
-        where=data.running & ((up < data.p_max - low_before) | (on_entry < data.p_max)),
+        where=data.running & (up < data.p_max - low_before),
     )
     fleet.require(
         "transition_ramp_down",

@@ -3,6 +3,7 @@
 from formulations.paper import F1
 from formulations.tight.flow import network_flow
 from formulations.tight.output import entry_capacity, transition_ramping
+from formulations.tight.start_costs import matched_start_costs
 
 TIGHT = F1.but(
     "TIGHT",
@@ -10,6 +11,7 @@ TIGHT = F1.but(
     exclusion=network_flow,
     capacity=entry_capacity,
     ramping=transition_ramping,
+    start_costs=matched_start_costs,
 )
 
 TIGHT_VARIANTS = (TIGHT,)
