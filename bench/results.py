@@ -2,14 +2,17 @@
 
 import warnings
 from collections.abc import Iterable
+from itertools import chain
+from operator import attrgetter, itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from bench.gaps import rounding
 from bench.records import CaseSummary, GapResult, ModelSize, Record
-from bench.store import Store
+from bench.store import Store, collector_paused
 from bench.study_index import current_records
 from cases.errors import InputError
 
@@ -37,6 +40,7 @@ _RUN_COLUMNS: dict[str, type] = {
     **dict.fromkeys([*ModelSize.model_fields, "fixed_units", "flow_rows", "flow_rows_added"], int),
     **dict.fromkeys(["case_hash", "model_hash", "solver_version", "processor"], str),
 }
+_NO_SIZE = dict.fromkeys(ModelSize.model_fields)
 
 
 class DamagedFileWarning(UserWarning):
@@ -50,12 +54,14 @@ class Results(NamedTuple):
     trajectories: pd.DataFrame
 
 
+@collector_paused()
 def load_results(folder: str | Path) -> Results:
     """The current runs of a results folder, and their trajectories."""
     records = load_records(folder)
     return Results(runs_frame(records), trajectories_frame(records))
 
 
+@collector_paused()
 def load_records(folder: str | Path) -> list[Record]:
     """The folder's records in the study's order, without those that a later sweep superseded."""
     store = _open(folder)
@@ -76,54 +82,53 @@ def load_cases(folder: str | Path) -> dict[str, CaseSummary]:
     }
 
 
+@collector_paused()
 def runs_frame(records: Iterable[Record]) -> pd.DataFrame:
     """A row per record and gap."""
-    rows: list[dict[str, object]] = []
-    for record in records:
-        shared = _run_cells(record)
-        rows += [shared | _gap_cells(result) for result in record.outcome.gaps]
-    return pd.DataFrame(
-        {
-            name: _column([row.get(name) for row in rows], kind)
-            for name, kind in _RUN_COLUMNS.items()
-        }
-    )
+    records = list(records)
+    results = [result for record in records for result in record.outcome.gaps]
+    of_gaps = [name for name in _RUN_COLUMNS if name in GapResult.model_fields]
+    of_runs = [name for name in _RUN_COLUMNS if name not in of_gaps]
+    frame = _repeated(records, of_runs, [len(record.outcome.gaps) for record in records])
+    return pd.concat([frame, _frame(map(_gap_cells, results), of_gaps)], axis=1)[list(_RUN_COLUMNS)]
 
 
+@collector_paused()
 def trajectories_frame(records: Iterable[Record]) -> pd.DataFrame:
     """A row per record and change of its incumbent or bound."""
     records = list(records)
     paths = [record.outcome.trajectory for record in records]
-    frame = pd.DataFrame(
-        {
-            "key": _column([record.key for record in records], str),
-            **{
-                name: _column([getattr(r.spec, name) for r in records], _RUN_COLUMNS[name])
-                for name in ("case", "formulation", "solver", "seed")
-            },
-        }
-    )
-    owners = np.repeat(np.arange(len(paths)), np.array([len(p.time) for p in paths], dtype=int))
-    frame = frame.take(owners).reset_index(drop=True)
-    for name in ("time", "objective", "bound"):
-        frame[name] = _column([value for path in paths for value in getattr(path, name)], float)
-    distance = (frame["objective"] - frame["bound"]).clip(lower=0.0)
-    frame["gap"] = (distance / frame["objective"].abs()).mask(distance == 0, 0.0)
-    frame["nodes"] = _column([value for path in paths for value in path.nodes], int)
+    names = ["key", "case", "formulation", "solver", "seed"]
+    frame = _repeated(records, names, [len(path.time) for path in paths])
+    for name in ("time", "objective", "bound", "nodes"):
+        values = list(chain.from_iterable(map(attrgetter(name), paths)))
+        frame[name] = _column(values, _RUN_COLUMNS[name])
+    distance = frame["objective"] - frame["bound"]
+    gap = (distance / frame["objective"].abs()).mask(frame["objective"] == 0)
+    closed = distance <= rounding(frame["objective"])  # type: ignore[arg-type]
+    frame.insert(len(names) + 3, "gap", gap.mask(closed, 0.0))
     return frame
 
 
-def runs_csv(records: Iterable[Record]) -> bytes:
+def runs_csv(runs: pd.DataFrame) -> bytes:
     """The text of runs.csv. A name that a spreadsheet would run as a formula gets an apostrophe."""
-    frame = runs_frame(records)
+    columns = []
     for name, kind in _RUN_COLUMNS.items():
-        if kind is int:
-            frame[name] = frame[name].astype("Int64")
-        elif kind is str:
-            text = frame[name].fillna("").astype(str)
-            frame[name] = text.str.replace(r"^(\s*[=+\-@]|[\t\r])", r"'\1", regex=True)
-    # With this terminator the writer quotes a cell that holds either kind of line break.
-    return frame.to_csv(index=False, lineterminator="\r\n").encode(errors="backslashreplace")
+        # Most values repeat, and each is written out once. A missing one has the code -1.
+        codes, values = pd.factorize(runs[name])
+        cells = [
+            _text_cell(value) if kind is str else str(kind(value)) for value in values.tolist()
+        ]
+        columns.append(np.array([*cells, ""], dtype=object)[codes].tolist())
+    lines = map(",".join, [tuple(_RUN_COLUMNS), *zip(*columns, strict=True)])
+    return ("\n".join(lines) + "\n").encode(errors="backslashreplace")
+
+
+def _text_cell(text: str) -> str:
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        text = f"'{text}"
+    # Semicolons and tabs are quoted too, since some spreadsheets split cells there.
+    return '"' + text.replace('"', '""') + '"' if set(text) & set('",;\t\r\n') else text
 
 
 def _open(folder: str | Path) -> Store:
@@ -141,19 +146,35 @@ def _run_cells(record: Record) -> dict[str, object]:
         **vars(record.spec),
         **vars(record.machine),
         **vars(outcome),
-        **(vars(outcome.size) if outcome.size else {}),
-        "offers": record.offers.value,
+        **(vars(outcome.size) if outcome.size else _NO_SIZE),
+        "offers": str(record.offers),
         "flow_rows_added": len(outcome.flow_rows_added),
     }
 
 
 def _gap_cells(result: GapResult) -> dict[str, object]:
-    return {**vars(result), "status": result.status.value, "violations": len(result.violations)}
+    return {**vars(result), "status": str(result.status), "violations": len(result.violations)}
 
 
-def _column(values: list[object], kind: type) -> "pd.Series":
+def _repeated(records: list[Record], names: list[str], counts: list[int]) -> pd.DataFrame:
+    """These columns of each record, `counts` times over."""
+    owners = np.repeat(np.arange(len(records)), np.array(counts, dtype=int))
+    return _frame(map(_run_cells, records), names).take(owners).reset_index(drop=True)
+
+
+def _frame(rows: Iterable[dict[str, object]], names: list[str]) -> pd.DataFrame:
+    columns = list(zip(*map(itemgetter(*names), rows), strict=True)) or [()] * len(names)
+    return pd.DataFrame(
+        {
+            name: _column(list(values), _RUN_COLUMNS[name])
+            for name, values in zip(names, columns, strict=True)
+        }
+    )
+
+
+def _column(values: list[Any], kind: type) -> "pd.Series[Any]":
     if kind is str:
         return pd.Series(values, dtype=None if any(values) else object)
     if kind is bool:
         return pd.Series(values, dtype=object if None in values else bool)
-    return pd.Series(np.array(values, dtype=float if None in values else kind))
+    return pd.Series(np.array(values, dtype=float if kind is float or None in values else int))

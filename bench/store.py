@@ -1,7 +1,9 @@
 """A results folder on disk. Every file in it is replaced whole or not at all."""
 
+import gc
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -15,6 +17,22 @@ from cases.model import Data
 
 FORMAT_VERSION = 1
 _Stored = TypeVar("_Stored", bound=Data)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Records hold no cycles, and searching thousands for some takes as long as reading them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            if not gc.get_freeze_count():
+                # This moves them to the oldest generation without a search.
+                gc.freeze()
+                gc.unfreeze()
+            gc.enable()
 
 
 class StoredPreparation(Data):
@@ -79,7 +97,6 @@ class Store:
         self.write(path, f"{json.dumps(data, separators=(',', ':'))}\n".encode())
 
     def write(self, path: Path, content: bytes) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, content)
 
     def _read(self, kind: type[_Stored], path: Path) -> _Stored | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from bench.records import GapMode, Method, OptionValue, Record, RunSpec, Status
 from cases.model import Data
@@ -24,9 +24,17 @@ class Conditions(Data):
 
     @classmethod
     def of(cls, spec: RunSpec) -> "Conditions":
-        shared = {name: getattr(spec, name) for name in cls.model_fields}
-        # Separate solves of different gaps stand side by side.
-        return cls(**shared | {"gaps": spec.gaps if spec.gap_mode == "trajectory" else []})
+        return cls(**_conditions(spec))
+
+
+_CONDITIONS = tuple(Conditions.model_fields)
+
+
+def _conditions(spec: RunSpec) -> dict[str, Any]:
+    fields = vars(spec)
+    shared = {name: fields[name] for name in _CONDITIONS}
+    # Separate solves of different gaps stand side by side.
+    return shared if spec.gap_mode == "trajectory" else shared | {"gaps": []}
 
 
 class Comparison(Data):
@@ -111,7 +119,8 @@ def current_records(records: Iterable[Record], index: StudyIndex) -> list[Record
         lambda record: record.model_hash,
         stated("models"),
     )
-    kept = _matching(kept, by_solver, lambda r: Conditions.of(r.spec), stated("conditions"))
+    conditions = {group: vars(value) for group, value in stated("conditions").items()}
+    kept = _matching(kept, by_solver, lambda record: _conditions(record.spec), conditions)
     kept = _matching(kept, by_solver, lambda r: r.solver_version, stated("solver_versions"))
     one_per_slot = {slot_of(record.spec): record for record in reversed(kept)}
     return _in_order(one_per_slot.values(), index)

@@ -5,12 +5,20 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pandas as pd
 from filelock import FileLock, Timeout
 
 from bench.records import CaseSummary, Record, RunSpec, Status
-from bench.results import runs_csv
+from bench.results import runs_csv, runs_frame
 from bench.store import Store
-from bench.study_index import Comparison, Conditions, IndexedCase, current_records, slot_of
+from bench.study_index import (
+    Comparison,
+    Conditions,
+    IndexedCase,
+    StudyIndex,
+    current_records,
+    slot_of,
+)
 from bench.sweeps.plan import Plan
 from bench.sweeps.privacy import without_paths
 from cases import Case, InputError
@@ -49,6 +57,8 @@ class Ledger:
         self._plan = plan
         self.index = store.read_index()
         self.records = {record.key: record for record in store.read_records()}
+        self._current: tuple[StudyIndex, list[Record]] | None = None
+        self._runs: tuple[list[Record], pd.DataFrame] | None = None
         self._csv_due: float | None = 0.0
         self._csv_not_before = 0.0
         for part in ("", "records", "cases", "prepared", "schedules"):
@@ -60,12 +70,20 @@ class Ledger:
             store.write(store.folder / ".gitignore", _UNPUBLISHED)
 
     def current(self) -> list[Record]:
-        return current_records(self.records.values(), self.index)
+        if self._current is None or self._current[0] != self.index:
+            self._current = self.index, current_records(self.records.values(), self.index)
+        return self._current[1]
+
+    def runs(self) -> pd.DataFrame:
+        current = self.current()
+        if self._runs is None or self._runs[0] is not current:
+            self._runs = current, runs_frame(current)
+        return self._runs[1]
 
     def add(self, record: Record) -> None:
         self.store.write_record(record)
         self.records[record.key] = record
-        self._csv_due = self._csv_not_before
+        self._current, self._csv_due = None, self._csv_not_before
 
     def add_log(self, key: str, text: bytes) -> None:
         if text:
@@ -138,12 +156,14 @@ class Ledger:
             }
         )
         self.store.write_index(self.index)
+        if list(self.index.cases) != list(index.cases):
+            self._current = None
         self._csv_due = 0.0
 
     def refresh_csv(self, *, now: bool = False) -> None:
         started = time.monotonic()
         if self._csv_due is not None and (now or started >= self._csv_due):
-            self.store.write(self.store.folder / "runs.csv", runs_csv(self.current()))
+            self.store.write(self.store.folder / "runs.csv", runs_csv(self.runs()))
             pause = _CSV_PAUSE_PER_SECOND * (time.monotonic() - started)
             self._csv_due, self._csv_not_before = None, started + pause
 

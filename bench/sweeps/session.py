@@ -10,7 +10,7 @@ from typing import NoReturn
 from rich.console import Console
 
 from bench.results import Results, runs_frame, trajectories_frame
-from bench.store import Store
+from bench.store import Store, collector_paused
 from bench.sweeps.child import disk_is_full
 from bench.sweeps.dask_pool import DaskPool
 from bench.sweeps.display import Display
@@ -61,7 +61,8 @@ def carry_out(
         )
         stack.callback(pool.close)
         stack.enter_context(holding(folder, display.say))
-        ledger = Ledger(Store(folder, display.warn), plan)
+        with collector_paused():
+            ledger = Ledger(Store(folder, display.warn), plan)
         stack.callback(ledger.salvage_csv)
         # Solvers end first, and before the next sweep may take the folder.
         with closing(display), closing(pool):
@@ -71,8 +72,7 @@ def carry_out(
             from bench.reporting import print_report, write_report
 
             print_report(write_report(folder), console)
-    records = ledger.current()
-    return Results(runs_frame(records), trajectories_frame(records))
+    return Results(ledger.runs(), trajectories_frame(ledger.current()))
 
 
 @contextmanager
