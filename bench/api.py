@@ -99,7 +99,7 @@ def solve(
     outcome, findings = result.outcome, result.verification
     return Solution(
         **spec.model_dump(exclude={"engine", "gaps", "gap_mode", "memory_limit_gb"}),
-        **outcome.model_dump(exclude={"gaps", "configurations"}),
+        **outcome.model_dump(),
         **(findings.model_dump(exclude={"cost"}) if findings else {}),
         offers=variant.offers,
         solver_version=engine.version(),
@@ -130,7 +130,7 @@ def verify(
     elif schedule.schedule is None:
         raise InputError("This solution has no schedule, so there is nothing to verify.")
     else:
-        schedule, objective, cleared = schedule.schedule, schedule.objective, schedule.offers
+        objective, cleared, schedule = schedule.objective, schedule.offers, schedule.schedule
     offers = (cleared or Offers.HYBRID) if formulation is None else _variant(formulation).offers
     return cases.verify(case, schedule, offers, objective if cleared in (None, offers) else None)
 

@@ -4,12 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from bench.gaps import format_gap
-from bench.records import Method, ModelSize, OptionValue, Status, Trajectory
+from bench.records import Method, OptionValue, Outcome
 from cases.files import write_atomically
-from cases.model import Data
 from cases.offers import Offers
 from cases.schedule import Schedule, Slack, Verification, Violation
-from formulations.flow_limit import FlowLimit
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,8 +15,8 @@ if TYPE_CHECKING:
 _VIOLATIONS_SHOWN = 20
 
 
-class Solution(Data):
-    """A solve at its end. Times are seconds; a value that is not known is None."""
+class Solution(Outcome):
+    """A run's outcome, with what was run, the final schedule and the verifier's findings on it."""
 
     format_version: Literal[1] = 1
     case: str
@@ -36,31 +34,12 @@ class Solution(Data):
     case_hash: str
     model_hash: str
 
-    status: Status
-    message: str | None = None
-    objective: float | None = None
-    bound: float | None = None
     gap: float | None = None
-    nodes: int | None = None
-    iterations: int | None = None
-    lp_objective: float | None = None
-    root_lp_time: float | None = None
-    preparation_time: float | None = None
-    build_time: float | None = None
-    load_time: float | None = None
-    solve_time: float | None = None
-    peak_memory_gb: float | None = None
-    size: ModelSize | None = None
-    fixed_units: int = 0
-    flow_rows: int = 0
-    flow_rows_added: list[FlowLimit] = []
-
     verified: bool | None = None
     violations: list[Violation] = []
     turbine_violations: list[Violation] = []
     true_cost: float | None = None
     slack: Slack | None = None
-    trajectory: Trajectory = Trajectory()
     schedule: Schedule | None = None
 
     def save(self, path: str | Path) -> None:

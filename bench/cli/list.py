@@ -30,7 +30,7 @@ def list(
     with redirect_stdout(sys.stderr):
         load_plugins(plugin)
         listing = {
-            each: _notes(each, in_full=as_json or bool(kind))
+            each.value: _notes(each, in_full=as_json or bool(kind))
             for each in Kind
             if kind in (None, each)
         }

@@ -121,8 +121,6 @@ def _load(instance: Any, model: Model) -> None:
 
 
 def _optimise(instance: Any, model: Model, settings: Settings) -> SolverResult:
-    from cplex.callbacks import Context
-
     recorder = Recorder(settings)
     _load(instance, model)
     chosen = {
@@ -139,8 +137,7 @@ def _optimise(instance: Any, model: Model, settings: Settings) -> SolverResult:
             parameters[name].set(value)
     is_mip = bool(model.integer.any())
     if is_mip:
-        # Only this context: asking for candidates too would switch off some presolve reductions.
-        instance.set_callback(_Observer(recorder), Context.id.global_progress)
+        _follow(instance, recorder)
     recorder.start()
     instance.solve()
     recorder.stop()
@@ -167,14 +164,17 @@ def _reached(solution: Any, target: float | None) -> bool:
     return bool(found and solution.get_objective_value() <= target)
 
 
-class _Observer:
-    def __init__(self, recorder: Recorder) -> None:
-        self._recorder = recorder
+def _follow(instance: Any, recorder: Recorder) -> None:
+    from cplex.callbacks import MIPInfoCallback
 
-    def invoke(self, context: Any) -> None:
-        nodes = context.get_long_info(context.info.node_count)
-        if context.get_int_info(context.info.feasible):
-            objective = context.get_incumbent_objective()
-            if self._recorder.improves(objective):
-                self._recorder.incumbent(objective, context.get_incumbent(), nodes)
-        self._recorder.bound(context.get_double_info(context.info.best_bound), nodes)
+    # It leaves the search as it is. So does the generic callback, but that misses most changes.
+    class Observer(MIPInfoCallback):  # type: ignore[misc]
+        def __call__(self) -> None:
+            nodes = self.get_num_nodes()
+            if self.has_incumbent():
+                objective = self.get_incumbent_objective_value()
+                if recorder.improves(objective):
+                    recorder.incumbent(objective, self.get_incumbent_values(), nodes)
+            recorder.bound(self.get_best_objective_value(), nodes)
+
+    instance.register_callback(Observer)

@@ -1,7 +1,10 @@
 """HiGHS, through highspy."""
 
 import re
-from collections.abc import Mapping
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -68,7 +71,7 @@ def load(model: Model, options: Mapping[str, OptionValue] | None = None) -> "Hig
 def _quiet() -> "Highs":
     from highspy import Highs
 
-    highs = Highs()
+    highs = Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     return highs
 
@@ -108,12 +111,13 @@ class HighsSolver(NativeSolver):
     def optimise(self, model: Model, settings: Settings) -> SolverResult:
         recorder = Recorder(settings)
         highs = load(model, _options(settings))
-        if model.integer.any():
-            _follow(highs, recorder)
-        recorder.start()
         try:
-            highs.run()
-            recorder.stop()
+            with _raised_afterwards() as errors:
+                if model.integer.any():
+                    _follow(highs, recorder, errors)
+                recorder.start()
+                highs.run()
+                recorder.stop()
         finally:
             highs.resetGlobalScheduler(True)
             highs.setOptionValue("log_file", "")
@@ -149,17 +153,41 @@ def _options(settings: Settings) -> dict[str, OptionValue]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _follow(highs: "Highs", recorder: Recorder) -> None:
+@contextmanager
+def _raised_afterwards() -> Iterator[list[BaseException]]:
+    """Collect exceptions, Ctrl-C among them: HiGHS takes one in a callback for its own failure."""
+    errors: list[BaseException] = []
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: errors.append(KeyboardInterrupt()))
+    try:
+        yield errors
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if errors:
+        raise errors[0]
+
+
+def _follow(highs: "Highs", recorder: Recorder, errors: list[BaseException]) -> None:
     from highspy._core.cb import HighsCallbackType as Event
 
-    found = int(Event.kCallbackMipImprovingSolution)
+    found, may_stop = int(Event.kCallbackMipImprovingSolution), int(Event.kCallbackMipInterrupt)
 
-    def observe(event: int, _message: str, data: Any, *_: object) -> None:
-        nodes = data.mip_node_count
-        if int(event) == found:
-            recorder.incumbent(data.objective_function_value, data.mip_solution, nodes)
-        recorder.bound(data.mip_dual_bound, nodes)
+    def observe(event: Any, _message: str, data: Any, answer: Any, _: object) -> None:
+        try:
+            nodes = data.mip_node_count
+            if int(event) == found:
+                recorder.incumbent(data.objective_function_value, data.mip_solution, nodes)
+            recorder.bound(data.mip_dual_bound, nodes)
+        except BaseException as error:
+            errors.append(error)
+        if errors and int(event) == may_stop:
+            answer.user_interrupt = True
 
     highs.setCallback(observe, None)
-    for event in (found, Event.kCallbackMipInterrupt, Event.kCallbackMipLogging):
-        highs.startCallbackInt(int(event))
+    for event in (found, may_stop, int(Event.kCallbackMipLogging)):
+        highs.startCallbackInt(event)

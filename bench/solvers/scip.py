@@ -137,14 +137,14 @@ def _parameters(settings: Settings) -> dict[str, OptionValue]:
 
 
 def _follow(scip: Any, variables: list[Any], recorder: Recorder, gap: float) -> None:
-    from pyscipopt import SCIP_EVENTTYPE
+    from pyscipopt.scip import PY_SCIP_EVENTTYPE as Event
 
     widened = False
 
     def observe(_: object, event: Any) -> None:
         nonlocal widened
         nodes, bound = scip.getNTotalNodes(), scip.getDualbound()
-        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+        if event.getType() == Event.BESTSOLFOUND:
             solution = scip.getBestSol()
             if recorder.improves(objective := scip.getSolObjVal(solution)):
                 recorder.incumbent(objective, _values(solution, variables), nodes)
@@ -155,7 +155,7 @@ def _follow(scip: Any, variables: list[Any], recorder: Recorder, gap: float) -> 
             scip.setParam("limits/gap", gap / (1 - gap))
             widened = True
 
-    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
+    events = [Event.BESTSOLFOUND, Event.DUALBOUNDIMPROVED]
     scip.attachEventHandlerCallback(observe, events)
 
 
@@ -164,7 +164,7 @@ def _values(solution: Any, variables: list[Any]) -> list[float]:
 
 
 def _result(scip: Any, variables: list[Any], recorder: Recorder) -> SolverResult:
-    from pyscipopt import SCIP_STAGE
+    from pyscipopt.scip import PY_SCIP_STAGE as Stage
 
     ending = scip.getStatus()
     if ending == "userinterrupt":
@@ -176,6 +176,6 @@ def _result(scip: Any, variables: list[Any], recorder: Recorder) -> SolverResult
         bound=scip.getDualbound(),
         x=None if solution is None else _values(solution, variables),
         nodes=scip.getNTotalNodes(),
-        iterations=scip.getNLPIterations() if scip.getStage() >= SCIP_STAGE.SOLVING else 0,
+        iterations=scip.getNLPIterations() if scip.getStage() >= Stage.SOLVING else 0,
         message=f"SCIP ended with: {ending}",
     )

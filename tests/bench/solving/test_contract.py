@@ -1,5 +1,6 @@
 """What every solver adapter must do."""
 
+import signal
 import sys
 from itertools import pairwise
 
@@ -119,6 +120,20 @@ def test_no_time_at_all_gives_no_false_numbers(solver, problem):
     assert result.bound is None or result.bound <= relaxation + 1e-6
     if result.objective is not None:
         assert_solves(HARD, result.x, result.objective)
+
+
+def test_ctrl_c_is_raised_and_is_never_a_result(solver):
+    def press_once(point):
+        if not pressed:
+            pressed.append(point)
+            signal.raise_signal(signal.SIGINT)
+
+    pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solver.solve(HARD, Settings(time_limit=10, on_point=press_once))
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_a_seed_repeats_and_another_differs(solver):

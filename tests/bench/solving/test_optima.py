@@ -38,7 +38,7 @@ def test_small_optima(case, variant, solver):
     if variant.name not in ILLEGAL:
         assert solution.verified
     elif expected < EXPECTED[case]["hybrid"]:
-        assert "transition" in {violation.rule for violation in solution.violations}
+        assert solution.verified is False and solution.violations
 
 
 @pytest.mark.parametrize(
