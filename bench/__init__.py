@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bench.api import export, load_case, prepare, solve, verify
     from bench.checking import check
+    from bench.decomposition import hull_bound as hull
     from bench.plugins import load_plugins
     from bench.records import Status
     from bench.regression import compare
@@ -30,6 +31,7 @@ __all__ = [
     "export",
     "get_solver",
     "get_variant",
+    "hull",
     "load_case",
     "load_plugins",
     "load_results",
@@ -49,6 +51,7 @@ __all__ = [
 _HOMES = {
     "bench.api": ("export", "load_case", "prepare", "solve", "verify"),
     "bench.checking": ("check",),
+    "bench.decomposition": ("hull",),
     "bench.plugins": ("load_plugins",),
     "bench.records": ("Status",),
     "bench.regression": ("compare",),
@@ -60,7 +63,7 @@ _HOMES = {
     "cases": ("InputError", "case_names", "register_case", "save_case"),
     "formulations": ("get_variant", "register_variant", "variants"),
 }
-_NAMES_AT_HOME = {"report": "write_report"}
+_NAMES_AT_HOME = {"hull": "hull_bound", "report": "write_report"}
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:

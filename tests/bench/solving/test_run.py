@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+import bench
 from bench.gaps import meets_gap
 from bench.records import Preparation, Status
 from bench.run import run, run_relaxed
@@ -194,6 +195,14 @@ def test_priced_reports_only_the_whole_problems_bound(engine):
     assert set(outcome.trajectory.bound) == {outcome.bound} == {125}
     assert outcome.lp_objective == pytest.approx(110 + 11 + 20)
     assert outcome.fixed_units == 1 and "1%" in outcome.message
+
+
+@pytest.mark.parametrize("variant", ["F-1", "CFBM"])
+def test_priced_brackets_the_optimum_from_a_real_preparation(variant):
+    optimum = {"F-1": 57035.5, "CFBM": 62131.25}[variant]
+    solution = bench.solve(DATA / "small-0.json", variant, method="priced", gap="20%")
+    assert solution.status is Status.OPTIMAL and solution.verified
+    assert solution.bound - 0.01 <= optimum <= solution.objective + 0.01
 
 
 def test_priced_stops_the_solver_at_the_gap(play):
