@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -150,11 +151,15 @@ def read_study(source: str | Path) -> StudyFile:
             f"{label}: no study has this name, and there is no such file. "
             + did_you_mean(label, study_names())
         )
+    text = read_text(path)
     try:
-        data = tomllib.loads(read_text(path))
+        data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        # Quoting the line with escapes shows what cannot be seen, such as a no-break space.
+        line = re.search(r"at line (\d+)", str(error))
+        shown = ": " + repr(text.split("\n")[int(line[1]) - 1][:100]) if line else ""
         raise InputError(
-            f"{label}: this is not valid TOML: {error}. "
+            f"{label}: this is not valid TOML: {error}{shown}. "
             'Text needs straight quotes, as in gaps = ["0.1%"], and a path forward slashes.'
         ) from None
     study = parse(Study, data, label)

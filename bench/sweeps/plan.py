@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,7 +36,8 @@ class Plan:
 
     @property
     def default_folder(self) -> Path:
-        return Path("runs", re.sub(r"[^\w.+-]+", "-", str(self.study.name))[:80].strip(".-") or "_")
+        name = unicodedata.normalize("NFC", str(self.study.name))
+        return Path("runs", re.sub(r"[^\w.+-]+", "-", name)[:80].strip(".-") or "_")
 
     def default_jobs(self) -> int:
         """As many as the cores allow, and the memory."""

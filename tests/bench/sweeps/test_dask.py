@@ -8,7 +8,9 @@ import subprocess
 import psutil
 import pytest
 
-from bench.sweeps import dask_pool
+from bench.records import Preparation
+from bench.sweeps import dask_pool, work
+from bench.sweeps.plan import make_plan
 from cases import InputError
 
 pytest.importorskip("distributed")
@@ -88,3 +90,11 @@ def test_no_scheduler_is_bad_input(stage, monkeypatch):
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             stage.sweep(scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
     assert not stage.out.exists()
+
+
+def test_a_worker_with_another_solver_version_skips_the_run(stage):
+    (spec,) = make_plan(stage.study, {}).specs
+    solved = work.solve(work.Parcel(), spec, Preparation(), expected="0.9", context=None)
+    assert solved.outcome.status == "skipped"
+    assert "has puppet 1 and the sweep began with 0.9" in solved.outcome.message
+    assert stage.solves() == []

@@ -50,6 +50,7 @@ def test_built_in_studies_are_valid(name):
         (GRID + 'gaps = ["0,1%"]', "gaps: '0,1%' is not a gap"),
         (GRID + "gaps = []", "gaps"),
         (GRID + "gaps = [0.1%]", "not valid TOML.*line 3"),
+        (GRID + "seeds =\u00a02", r"line 3.*seeds =\\xa02"),
         (GRID + "seeds = 0", "seeds: give a count"),
         (GRID + "seeds = [-1]", "seeds: give a count"),
         (GRID + "seeds = true", "seeds: give a count"),
@@ -139,6 +140,7 @@ def test_cases_of_one_name_keep_apart_whole_and_in_pieces(stage):
 
 def test_study_name_cannot_lead_the_default_folder_elsewhere(stage):
     assert plan(stage, GRID + 'name = "../../up"').default_folder.as_posix() == "runs/up"
+    assert plan(stage, GRID + 'name = "E\\u0301tude"').default_folder.name == "\u00c9tude"
 
 
 def test_default_jobs_follow_cores_threads_and_memory(stage, monkeypatch):
