@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from bench.decomposition.hull_file import FILE_NAME, HullBound, HullFile
 from bench.records import CaseSummary, Record
-from bench.reporting.paper import other_name
+from bench.reporting.paper import BASELINES, other_name
 from bench.reporting.sample import Run, Sample
 from bench.reporting.text import counted, slug, unique
 from bench.results import load_cases, load_records
@@ -53,7 +54,7 @@ class Contest:
         self.summary = summary
         self.case = records[0].spec.case
         self.synthetic = bool(summary and summary.synthetic)
-        self.label = _labelled(self.case, self.synthetic)
+        self.label = labelled(self.case, self.synthetic)
         self.setting = Setting.of(records[0])
         runs = [Run(r, result, self.label) for r in records for result in r.outcome.gaps]
         self._runs = grouped(runs, lambda r: (r.record.spec.formulation, r.result.target_gap))
@@ -95,7 +96,7 @@ class Pool:
         if len(contests) == 1:
             return cls(contests[0].label, contests)
         name = f"{family_of(contests[0].case)}, {counted(len(contests), 'case')} pooled"
-        return cls(_labelled(name, contests[0].synthetic), contests)
+        return cls(labelled(name, contests[0].synthetic), contests)
 
     @property
     def variants(self) -> list[str]:
@@ -107,7 +108,7 @@ class Pool:
 
     @property
     def baseline(self) -> str:
-        return next((name for name in ("F-1", "HM-2") if name in self.variants), self.variants[0])
+        return next((name for name in BASELINES if name in self.variants), self.variants[0])
 
     def sample(self, variant: str, gap: float | None = None) -> Sample:
         samples = [contest.sample(variant, gap) for contest in self.contests]
@@ -145,6 +146,7 @@ class Folder:
     cases: dict[str, CaseSummary] = field(default_factory=dict)
     name: str | None = None
     description: str | None = None
+    hull_bounds: list[HullBound] = field(default_factory=list)
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -165,11 +167,13 @@ class Folder:
 
 
 def read_folder(path: Path) -> Folder:
-    if path.is_dir() and all(entry.name == REPORT_FOLDER for entry in path.iterdir()):
-        return Folder([])
+    if path.is_dir() and all(entry.name in (REPORT_FOLDER, FILE_NAME) for entry in path.iterdir()):
+        return Folder([], hull_bounds=HullFile.read(path).bounds)
     records = load_records(path)
     index = Store(path).read_index()
-    return Folder(records, load_cases(path), index.name, index.description)
+    return Folder(
+        records, load_cases(path), index.name, index.description, HullFile.read(path).bounds
+    )
 
 
 def family_of(case: str) -> str:
@@ -180,7 +184,7 @@ def family_of(case: str) -> str:
     return re.sub(r"(?<=.)(/\d{4}-\d\d-\d\d\w*|[-_](s\d+|\d+h?))(?=$|:\w+=)", "", case, count=1)
 
 
-def _labelled(name: str, synthetic: bool) -> str:
+def labelled(name: str, synthetic: bool) -> str:
     return f"{name} (synthetic)" if synthetic else name
 
 

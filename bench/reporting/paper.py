@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from bench.reporting.table import Cell, Column, Table
 
 _SAME_MODEL = {"F-1": "HM-2", "HM-2": "F-1", "F-3": "HM-4", "HM-4": "F-3"}
+BASELINES = ("F-1", "HM-2")
 GAPS = ("0.5%", "0.1%", "0.01%")
 
 

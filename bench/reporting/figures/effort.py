@@ -33,7 +33,9 @@ def time_and_nodes(section: Section, contest: Contest) -> style.Sketch | None:
             for row, name in enumerate(names):
                 sample = contest.sample(name, gap)
                 values += _draw_seeds(axes, row, sample, measure, style.look_of(name).color)
-        low, high = min(values, default=1.0) / 1.6, max(values, default=1.0) * 1.6
+        low, high = min(values, default=1.0), max(values, default=1.0)
+        # Wide enough for two ticks, without which a logarithmic axis has no scale.
+        low, high = low / 1.6, max(1.6 * high, 4.5 * low)
         axes.set(xlim=(low, high), xlabel=_TITLES[measure])
         style.plain_log_ticks(axes.xaxis, low, high, most=4)
     axes.set_yticks(range(len(names)), [style.short(name) for name in names])

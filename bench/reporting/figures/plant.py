@@ -117,13 +117,15 @@ def transition_graph(section: Section, contest: Contest) -> style.Sketch | None:
             mutation_scale=6,
             shrinkA=1,
             shrinkB=1,
-            # A box knows its place only once drawn, so the arrows that end on it come later.
+            # A box knows its place only once drawn, so it is drawn before and after the arrows.
             zorder=4,
             in_layout=False,
             color=colour if taken else style.GREY,
             linewidth=1.4 if taken else 0.5,
         )
         axes.add_patch(arrow)
+    for state, place in places.items():
+        axes.text(*place, labels[state], ha="center", va="center", bbox=box, zorder=5)
     key: dict[str, Artist] = {"legal move": Line2D([], [], color=style.GREY, linewidth=0.5)}
     if any((move.source, move.target) in used for move in plant.transitions):
         key[f"made under {variant}"] = Line2D([], [], color=colour, linewidth=1.4)

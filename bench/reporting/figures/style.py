@@ -129,8 +129,9 @@ def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
 
 
 def plain_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
-    """0.1, 1, 10 rather than powers, with 2 and 5 between them on a short axis."""
-    steps = (1.0, 2.0, 5.0) if 3 * math.log10(high / low) < most else (1.0,)
+    """0.1, 1, 10 rather than powers, with steps between them on a short axis."""
+    choices = ((1.0, 2.0, 5.0), (1.0, 3.0))
+    steps = next((s for s in choices if len(s) * math.log10(high / low) <= most), (1.0,))
     axis.set_major_locator(LogLocator(subs=steps, numticks=most + 1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick_label(value, high)))
     axis.set_minor_locator(NullLocator())

@@ -5,6 +5,7 @@ from bench.reporting.paper import paper_tables
 from bench.reporting.table import Table
 from bench.reporting.tables.bounds import integrality_gaps, lp_bounds
 from bench.reporting.tables.costs import cost_comparison, market_results
+from bench.reporting.tables.hull import hull_distances
 from bench.reporting.tables.models import model_sizes
 from bench.reporting.tables.schedules import configuration_status
 from bench.reporting.tables.speed import speed_summary
@@ -28,5 +29,6 @@ def all_tables(folder: Folder, *, with_paper: bool) -> list[Table]:
         *sorted(numbered, key=lambda table: table.name.partition(".")[0]),
         *filter(None, map(model_sizes, by_method.values())),
         *map(lp_bounds, measured),
+        *filter(None, [hull_distances(folder)]),
         *map(speed_summary, measured),
     ]
