@@ -21,6 +21,7 @@ COMMANDS: list[str] = [
     "case",
     "schema",
     "check",
+    "hull",
     "compare",
     "gate",
 ]
