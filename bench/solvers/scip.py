@@ -116,10 +116,12 @@ class ScipSolver(NativeSolver):
             recorder.start()
             scip.optimizeNogil()
             recorder.stop()
-            return _result(scip, variables, recorder)
+            result = _result(scip, variables, recorder)
         finally:
             scip.setLogfile(None)
-            scip.freeProb()
+        # Not after an exception: a debugger that shows a freed variable would crash the process.
+        scip.freeProb()
+        return result
 
 
 def _parameters(settings: Settings) -> dict[str, OptionValue]:

@@ -130,10 +130,12 @@ def test_ctrl_c_is_raised_and_is_never_a_result(solver):
 
     pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with pytest.raises(KeyboardInterrupt):
+        with pytest.raises(KeyboardInterrupt) as raised:
             solver.solve(HARD, Settings(time_limit=10, on_point=press_once))
     finally:
         signal.signal(signal.SIGINT, before)
+    # Showing the frames' variables, as a debugger does, must touch no freed memory.
+    assert "optimise" in str(raised.getrepr(funcargs=True, showlocals=True))
 
 
 def test_a_seed_repeats_and_another_differs(solver):

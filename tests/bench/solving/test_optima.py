@@ -11,6 +11,8 @@ from tests.bench.solving.samples import DATA
 EXPECTED = json.loads((DATA / "expected.json").read_text())
 SMALL = [name for name in EXPECTED if (DATA / f"{name}.json").exists()]
 ILLEGAL = ("F-2", "F-5")
+# SCIP's default rounds of cuts take most of the time of these small solves.
+OPTIONS = {"highs": {}, "scip": {"separating/maxroundsroot": 3, "separating/maxrounds": 0}}
 
 
 def optimum(case, variant):
@@ -30,7 +32,7 @@ def variants_to_solve():
 @pytest.mark.parametrize("variant", list(variants_to_solve()))
 @pytest.mark.parametrize("case", SMALL)
 def test_small_optima(case, variant, solver):
-    solution = bench.solve(DATA / f"{case}.json", variant, solver, gap=0)
+    solution = bench.solve(DATA / f"{case}.json", variant, solver, gap=0, options=OPTIONS[solver])
     expected = optimum(case, variant)
     assert (solution.status, solution.gap) == ("optimal", 0)
     assert solution.objective == pytest.approx(expected, abs=0.011)
