@@ -116,8 +116,8 @@ def _probe(rng: Random, judge: Judge) -> Iterator[Fault | None]:
         yield judge.repriced(random_prices(rng, hours)).fault(paths)
         for name, (_, refused) in walks.items():
             misses += [miss for path in refused if (miss := paths | {name: path}) not in misses]
-    for miss in rng.sample(misses, min(REFUSED_PATHS, len(misses))):
-        yield judge.fault(miss, expect_legal=False)
+    for pinned in rng.sample(misses, min(REFUSED_PATHS, len(misses))):
+        yield judge.fault(pinned, expect_legal=False)
 
 
 def _size(fault: Fault) -> tuple[bool, int]:

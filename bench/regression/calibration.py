@@ -44,7 +44,7 @@ def time_workload() -> float:
         values, *weights = np.array(
             [[round(1 + 99 * draw()) for _ in items] for _ in range(1 + _LIMITS)], float
         )
-        highs = Highs()
+        highs = Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         highs.resetGlobalScheduler(True)

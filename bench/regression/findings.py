@@ -48,7 +48,11 @@ class Timing:
 
     scope: Scope
     ratio: Ratio
-    regressed: bool
+    above_tolerance: bool
+
+    @property
+    def regressed(self) -> bool:
+        return self.above_tolerance and self.ratio.verdict == "slower"
 
 
 @dataclass(frozen=True)

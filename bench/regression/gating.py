@@ -73,13 +73,14 @@ def gate(
     bench.measure(range(len(bench.specs)))
     comparison = compared()
     for _ in range(RETRIALS):
-        # Only time is noisy: any other regression settles the matter.
-        if {finding.quantity for finding in comparison.regressions} != {"time"}:
+        # Noise can fake a slowdown, or hide one in a wide interval. It explains nothing else.
+        slow = [timing.scope for timing in comparison.timings if timing.above_tolerance]
+        if not slow or any(finding.quantity != "time" for finding in comparison.regressions):
             break
         suspects = [
             index
             for index, record in enumerate(bench.medians()[0])
-            if any(finding.scope.covers(record) for finding in comparison.regressions)
+            if any(scope.covers(record) for scope in slow)
         ]
         tell(f"{len(suspects)} runs look slow; timing them twice more.")
         bench.measure(suspects * 2)

@@ -13,7 +13,7 @@ from bench.statistics import paired_ratio, shifted_geometric_mean
 
 # Small, so that doubling a run of a tenth of a second still looks like a doubling.
 SHIFT = 0.01
-# Another build searches differently, in the runs and in the calibration workload.
+# Another build searches differently, and helps some variants more than others.
 _OTHER_BUILD_ALLOWANCE = 2.0
 
 
@@ -50,8 +50,7 @@ def machine_speeds(
             slowdowns[before, after] = slowdown = _typical_slowdown(members)
             notes.append(
                 f"The baseline ran on {before} and the new runs on {after}, with no calibration. "
-                f"New times are divided by {slowdown:.2f}, the median over variants, so a slowdown "
-                "that most variants share cannot be seen."
+                + _by_median(slowdown)
             )
     return Speeds([slowdowns[_machines(pair)] for pair in pairs], tolerance, notes)
 
@@ -70,26 +69,34 @@ def timings(pairs: Sequence[Pair], speeds: Speeds) -> list[Timing]:
             continue
         new, censored, base = zip(*members, strict=True)
         ratio = paired_ratio(new, censored, base, [False] * len(base), shift=SHIFT)
-        regressed = ratio.verdict == "slower" and ratio.estimate > speeds.tolerance
-        found.append(Timing(scope, ratio, regressed))
+        found.append(Timing(scope, ratio, ratio.estimate > speeds.tolerance))
     return sorted(found, key=lambda timing: timing.scope.case is not None)
 
 
 def _calibrated(
     pairs: Sequence[Pair], base: Calibration, new: Calibration, tolerance: float
 ) -> Speeds:
+    if base.highs_version != new.highs_version:
+        slowdown = _typical_slowdown(pairs)
+        note = (
+            f"HiGHS went from {base.highs_version} to {new.highs_version}, which voids the "
+            "calibration and widens the tolerance until the baseline is refreshed. "
+            + _by_median(slowdown)
+        )
+        return Speeds([slowdown] * len(pairs), tolerance * _OTHER_BUILD_ALLOWANCE, [note])
     slowdowns = [new.seconds[pair.new.key] / base.seconds[pair.base.key] for pair in pairs]
     notes = [
         "Each time is scaled by a calibration workload timed just before and after it, which "
         f"took {statistics.median(slowdowns):.2f} times as long as for the baseline."
     ]
-    if base.highs_version != new.highs_version:
-        tolerance *= _OTHER_BUILD_ALLOWANCE
-        notes.append(
-            f"HiGHS went from {base.highs_version} to {new.highs_version}, which changes every "
-            "search, so the tolerance is wider. Refresh the baseline to narrow it again."
-        )
     return Speeds(slowdowns, tolerance, notes)
+
+
+def _by_median(slowdown: float) -> str:
+    return (
+        f"New times are divided by {slowdown:.2f}, the median over variants, so a slowdown that "
+        "most variants share cannot be seen."
+    )
 
 
 def _machines(pair: Pair) -> tuple[str, str]:
@@ -115,8 +122,17 @@ def _sample(pair: Pair, slowdown: float) -> _Sample | None:
     met = [gaps for gaps in common_gaps(pair) if gaps[0].status is Status.OPTIMAL]
     if not met:
         return None
+    base_times = [before.time or 0.0 for before, _ in met]
+    new_times = [after.time or 0.0 for _, after in met]
+    # Time spent between meeting the last gap and returning is solve time too.
+    base, new = (record.outcome for record in pair)
+    same_end = min(pair.base.spec.gaps) == min(pair.new.spec.gaps)
+    if same_end and base.status is Status.OPTIMAL and base.solve_time and new.solve_time:
+        last = min(range(len(met)), key=lambda index: met[index][0].target_gap)
+        base_times[last] = max(base_times[last], base.solve_time)
+        new_times[last] = max(new_times[last], new.solve_time)
     return _Sample(
-        shifted_geometric_mean([(after.time or 0.0) / slowdown for _, after in met], SHIFT),
+        shifted_geometric_mean([time / slowdown for time in new_times], SHIFT),
         any(after.status is not Status.OPTIMAL for _, after in met),
-        shifted_geometric_mean([before.time or 0.0 for before, _ in met], SHIFT),
+        shifted_geometric_mean(base_times, SHIFT),
     )

@@ -143,10 +143,10 @@ def test_without_calibration_another_machine_is_judged_by_its_other_variants(fol
     assert worse(compare(folder(), doubled)) == {("TIGHT", "time")}
 
 
-def test_another_highs_build_widens_the_tolerance(folder):
+def test_another_highs_build_voids_the_calibration_and_widens_the_tolerance(folder):
     base = folder(calibration=1)
-    assert compare(base, folder(2.0, calibration=1, highs="2")).passed
-    assert not compare(base, folder(4.0, calibration=1, highs="2")).passed
+    assert compare(base, folder(1.0, {"slower": 2.0}, calibration=0.2, highs="2")).passed
+    assert not compare(base, folder(1.0, {"slower": 4.0}, calibration=1, highs="2")).passed
 
 
 @pytest.mark.parametrize(
