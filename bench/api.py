@@ -69,6 +69,8 @@ def solve(
         raise InputError("The relaxation is that of the whole case. Use the method direct for it.")
     log_path = None if log is None else _appendable(log)
     case = load_case(case)
+    if preparation and preparation.case_hash not in (None, case.digest()):
+        raise InputError(f"{case.name}: the preparation is for another case. Prepare this one.")
     spec = RunSpec(
         case=str(case.name),
         formulation=variant.name,

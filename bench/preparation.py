@@ -23,4 +23,6 @@ def prepare(case: Case, method: Method = "direct") -> Preparation:
         from bench.screening import screened_limits
 
         preparation = Preparation(flow_limits=screened_limits(case))
-    return preparation.model_copy(update={"time": perf_counter() - started})
+    return preparation.model_copy(
+        update={"case_hash": case.digest(), "time": perf_counter() - started}
+    )

@@ -55,6 +55,7 @@ class Preparation(Data):
     """
 
     format_version: Literal[1] = 1
+    case_hash: str | None = None
     method: Method = "direct"
     flow_limits: list[FlowLimit] = []
     commitments: dict[str, list[int]] = {}

@@ -215,6 +215,11 @@ class Case(Data):
     network: Network | None = None
     penalties: Penalties = Penalties()
 
+    @property
+    def synthetic(self) -> bool:
+        """Whether the source says that the data is made up, which every table then repeats."""
+        return (self.source or "").startswith("Synthetic")
+
     def digest(self) -> str:
         """A hash of the problem, blind to its name, its source, key order and defaults."""
         data = self.model_dump(mode="json", exclude={"name", "source"}, exclude_defaults=True)

@@ -78,6 +78,8 @@ class Builder:
     ) -> None:
         """A row for each cell of `constraint` in `where`, but for those that always hold."""
         terms, bound = constraint.expr.terms.copy(), -constraint.expr.constant
+        if np.isnan(bound).any() or not np.isfinite(terms.data).all():
+            raise ValueError(f"{name}: a coefficient or a bound is not a number")
         terms.data[np.abs(terms.data) < NOISE] = 0.0
         terms.eliminate_zeros()
         has_terms = np.diff(terms.indptr).reshape(bound.shape) > 0

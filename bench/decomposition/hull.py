@@ -42,6 +42,7 @@ def hull_bound(
                 HullBound(
                     case=case.name or "case",
                     case_hash=case.digest(),
+                    synthetic=case.synthetic,
                     offers=offers,
                     bound=hull.bound,
                     upper=max(hull.cost, hull.bound),

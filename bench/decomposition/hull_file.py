@@ -21,6 +21,7 @@ class HullBound(Data):
 
     case: str
     case_hash: str
+    synthetic: bool
     offers: Offers
     bound: float
     upper: float

@@ -199,7 +199,7 @@ def _summary(case: Case, digest: str) -> CaseSummary:
         name=str(case.name),
         digest=digest,
         source=case.source and without_paths(case.source),
-        synthetic=(case.source or "").startswith("Synthetic"),
+        synthetic=case.synthetic,
         hours=case.time_periods,
         regular_units=len(case.thermal_generators),
         plants=case.combined_cycle_plants,

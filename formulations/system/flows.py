@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from formulations.builder import Builder
 from formulations.expr import Expr, column
 from formulations.flow_limit import FlowLimit
-from formulations.ir import Floats
+from formulations.ir import Bools, Floats
 from formulations.supply import Supply
 from formulations.system.grid import Grid
 
@@ -59,12 +59,8 @@ def add_flow_limits(
     return Flows(grid, frozenset(limits), supplied - grid.load, overflow)
 
 
-def _bus_totals(builder: Builder, grid: Grid, supplied: Expr, hours: np.ndarray) -> Expr:
+def _bus_totals(builder: Builder, grid: Grid, supplied: Expr, hours: Bools) -> Expr:
     """One variable for a bus with many terms keeps the dense flow rows short."""
-    import os
-
-    if os.environ.get("NOINJ"):
-        return supplied
     many = hours & (np.diff(supplied.terms.indptr).reshape(grid.load.shape) > 1)
     total = builder.variables("bus_supply", grid.buses, lower=-np.inf, where=many)
     builder.require("bus_supply", total.equals(supplied), grid.buses, where=many)

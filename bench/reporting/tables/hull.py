@@ -36,7 +36,7 @@ def hull_distances(folder: Folder) -> Table | None:
         2,
         [*map(Column, titles), Column("Closed (%)")],
         [
-            _row(_case(folder, hull), hull, name)
+            _row(hull, name)
             for hull in folder.hull_bounds
             if hull not in stale
             for name in hull.lp_bounds
@@ -45,14 +45,8 @@ def hull_distances(folder: Folder) -> Table | None:
     )
 
 
-def _case(folder: Folder, hull: HullBound) -> Cell:
-    summary = folder.cases.get(hull.case)
-    label = f"{labelled(hull.case, bool(summary and summary.synthetic))}, {hull.offers} offers"
-    unknown = "The folder has no run of this case, so it does not say whether it is synthetic."
-    return Cell(label, () if summary else (unknown,))
-
-
-def _row(case: Cell, hull: HullBound, name: str) -> Row:
+def _row(hull: HullBound, name: str) -> Row:
+    case = Cell(f"{labelled(hull.case, hull.synthetic)}, {hull.offers} offers")
     relaxed = hull.lp_bounds[name]
     converged = hull.upper - hull.bound <= _CONVERGED * abs(hull.upper)
 

@@ -4,7 +4,12 @@ from tests.bench.reporting.records import digest, record, store
 
 
 def hull_table(path, **changes):
-    fields = {"case": "miso-s1", "case_hash": digest("miso-s1"), "offers": "hybrid"}
+    fields = {
+        "case": "miso-s1",
+        "case_hash": digest("miso-s1"),
+        "offers": "hybrid",
+        "synthetic": True,
+    }
     fields |= {"bound": 1000, "upper": 1000, "lp_bounds": {"HM-2": 990, "TIGHT": 999, "F-2": 985}}
     HullFile(bounds=[HullBound(**fields | changes)]).write(path)
     return next(t for t in write_report(path, figures=False).tables if t.name == "hull")
