@@ -24,6 +24,7 @@ class _MisoOptions(Data):
     size: float = Field(1.0, gt=0, le=100)
     hours: int | None = Field(None, ge=1, le=limits.MAX_HOURS)
     seed: int = Field(0, ge=0)
+    ramps: float = 1.0
 
 
 def register_case(name: str, factory: Callable[[], Case]) -> None:

@@ -30,6 +30,8 @@ class Fleet:
         self.require, self.variables, self.pay = builder.require, builder.variables, builder.pay
         self.hours = builder.hours
         self.offers = offers
+        # A capacity part that enforces the entry limit says so, and spares ramping parts the rows.
+        self.entry_limit_held = False
         self.binary_delta = binary_delta
         self.data = data = FleetData(case.combined_cycle_plants, builder.hours)
         self.labels = labels = data.configuration_labels

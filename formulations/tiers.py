@@ -7,9 +7,8 @@ import numpy as np
 
 from cases.model import StartTier
 from formulations.builder import Builder
-from formulations.expr import Expr, column, grouping, positions
+from formulations.expr import Expr, column
 from formulations.ir import Bools, Floats, Ints
-from formulations.switches import Switches
 
 
 @dataclass(frozen=True)
@@ -57,41 +56,3 @@ class Tiers:
         initial = (since >= self.first) & (since <= self.last)
         recent = stops[self.owner].window(np.maximum(self.first, 1), self.last) + initial
         builder.require(name, chosen <= recent, self.labels, where=~self.coldest)
-
-
-def pay_matched_starts(builder: Builder, name: str, switches: Switches, tiers: Tiers) -> None:
-    """Every start pays the coldest tier, less a saving if matched to one stop of its own.
-
-    Knueven, Ostrowski and Watson (2020), "A novel matching formulation for startup costs in unit
-    commitment".
-    """
-    labels, hours = switches.labels, builder.hours
-    cold = tiers.cost[tiers.coldest.ravel()]
-    builder.pay(cold * switches.starts)
-    saving = cold[tiers.owner] - tiers.cost
-
-    spans = np.where(tiers.coldest, 0, np.minimum(tiers.last, hours - 1) - tiers.first + 1)
-    spans = np.maximum(spans, 0).astype(int).ravel()
-    tier = np.repeat(np.arange(len(spans)), spans)
-    owner, lag = tiers.owner[tier], tiers.first[tier] + positions(spans)[:, None]
-    can_start, can_stop = switches.starts.nonzero(), switches.stops.nonzero()
-    stop_hour = np.arange(hours) - lag.astype(int)
-    possible = (
-        can_start[owner] & (stop_hour >= 0) & can_stop[owner[:, None], np.maximum(stop_hour, 0)]
-    )
-    pairs = [f"{labels[i]}.{int(off)}h" for i, off in zip(owner, lag.ravel(), strict=True)]
-    matched = builder.variables(name, pairs, upper=1, where=possible)
-    builder.pay(-saving[tier] * matched)
-
-    since = switches.clocks.hours_off(hours)[tiers.owner]
-    in_tier = (since >= tiers.first) & (since <= tiers.last)
-    first_saving = grouping(tiers.owner, len(labels)) @ (saving * in_tier)
-    may_be_first = can_start & (first_saving > 0)
-    first = builder.variables(f"{name}_t0", labels, upper=1, where=may_be_first)
-    builder.pay(-first_saving * first)
-
-    by_owner = grouping(owner, len(labels))
-    by_start, by_stop = by_owner @ matched + first, by_owner @ matched.later(lag)
-    builder.require(f"{name}_start", by_start <= switches.starts, labels, where=by_start.nonzero())
-    builder.require(f"{name}_stop", by_stop <= switches.stops, labels, where=by_stop.nonzero())
-    builder.require(f"{name}_stop_t0", first.totals(hours) <= 1, labels)

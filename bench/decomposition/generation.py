@@ -23,11 +23,10 @@ UNIT_HOURS_IN_MASTER = 6000
 
 @dataclass(frozen=True)
 class Priced:
-    """`bound` is valid for the whole problem. `x` is a mixture of points that costs `cost`."""
+    """A finished search, whose bounds are valid for the whole problem, and its master's solution."""
 
     problem: Problem
-    bound: float
-    cost: float
+    search: Search
     x: Floats
 
 
@@ -60,7 +59,7 @@ class Decomposition:
             self._last, self._prices = (variant, exact), search.prices()
             self._points = search.master.good_points(KEPT_WITHIN)
             if not broken:
-                return Priced(problem, search.bound, search.cost, x)
+                return Priced(problem, search, x)
             self.limits.update(broken, problem.near_limits(x, NEAR))
 
     def _started(self, problem: Problem, variant: Variant, exact: bool) -> Search:
@@ -69,8 +68,8 @@ class Decomposition:
         plants[problem.plant_columns] = True
         priced = plants.copy()
         priced[problem.unit_columns] = self._price_units
-        pieces = Pieces(model, coupling.start, priced, plants, self._subproblems, exact=exact)
-        search = Search(model, coupling, pieces, _price_scale(self._case))
+        pieces = Pieces(model, coupling.start, priced, plants, self._subproblems)
+        search = Search(model, coupling, pieces, _price_scale(self._case), exact=exact)
         if self._last is None:
             search.start_cold()
         else:

@@ -32,12 +32,12 @@ def hull_bound(
     found = []
     try:
         for offers in dict.fromkeys(variant.offers for variant in variants):
-            hull = decomposition.solve(strongest(offers), tolerance, exact=True)
             lp_bounds = {
-                variant.name: decomposition.solve(variant, tolerance, exact=False).bound
+                variant.name: decomposition.solve(variant, tolerance, exact=False).search.bound
                 for variant in variants
                 if variant.offers == offers
             }
+            hull = decomposition.solve(strongest(offers), tolerance, exact=True).search
             found.append(
                 HullBound(
                     case=case.name or "case",

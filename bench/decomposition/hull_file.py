@@ -28,7 +28,7 @@ class HullBound(Data):
     lp_bounds: dict[str, float]
 
     def closed(self, formulation: str, baseline: str = "F-1") -> float | None:
-        """The share of the distance from the baseline's LP bound to the hull that a variant closes."""
+        """The share of the baseline's distance from the hull that a variant closes."""
         base = self.lp_bounds.get(baseline)
         if base is None or self.upper - base <= NO_DISTANCE * abs(self.upper):
             return None

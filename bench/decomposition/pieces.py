@@ -75,7 +75,7 @@ class Subproblem:
 class Pieces:
     """The connected components that hold a `priced` column.
 
-    Those with a `plants` column are solved one by one, as MILPs if `exact`; the others are relaxed.
+    Those with a `plants` column are solved one by one and may be MILPs; the others are relaxed.
     `of_column` and `of_row` give each column's and row's piece, or -1 if it stays in the master.
     `known` keeps subproblems by their hash, so that a later search finds their bases warm.
     """
@@ -87,10 +87,7 @@ class Pieces:
         priced: Bools,
         plants: Bools,
         known: dict[str, Subproblem],
-        *,
-        exact: bool,
     ) -> None:
-        self._exact = exact
         own = abs(model.matrix[:own_rows])
         columns = len(priced)
         _, component = connected_components(block_array([[None, own.T], [own, None]]))
@@ -118,11 +115,11 @@ class Pieces:
                 known[digest] = Subproblem(part)
             self._batches.append((at, known[digest]))
 
-    def respond(self, cost: Floats) -> Response:
-        """Minimise `cost` over every piece."""
+    def respond(self, cost: Floats, *, exact: bool) -> Response:
+        """Minimise `cost` over every piece, with plants as MILPs if `exact`."""
         x, bound = np.zeros(len(cost)), 0.0
         for columns, subproblem in self._batches:
-            x[columns], value = subproblem.minimise(cost[columns], exact=self._exact)
+            x[columns], value = subproblem.minimise(cost[columns], exact=exact)
             bound += value
         used = np.flatnonzero(np.abs(x) > 1e-11)
         points = csc_array((x[used], (used, self.of_column[used])), shape=(len(x), self.count))

@@ -11,7 +11,7 @@ from cases.offers import Offers
 from formulations import FlowLimit
 from formulations.tight.variants import strongest
 
-# How far below the convex-hull bound the search may stop, relatively.
+# How far below the LP bound the search may stop, relatively.
 TOLERANCE = 2e-5
 SETTLED = 1e-6
 
@@ -22,8 +22,9 @@ def priced_preparation(case: Case) -> Preparation:
     bounds, statuses, limits = {}, [], set()
     try:
         for offers in Offers:
-            priced = decomposition.solve(strongest(offers), TOLERANCE, exact=True)
-            bounds[offers] = priced.bound
+            # Relaxed plants find nearly the same prices, and far sooner.
+            priced = decomposition.solve(strongest(offers), TOLERANCE, exact=False)
+            bounds[offers] = priced.search.exact_bound()
             statuses.append(priced.problem.unit_status(priced.x))
             limits.update(priced.problem.near_limits(priced.x, NEAR))
     except InfeasibleError:

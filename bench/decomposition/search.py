@@ -24,7 +24,10 @@ class Search:
     prices that span the offers.
     """
 
-    def __init__(self, model: Model, coupling: slice, pieces: Pieces, scale: Floats) -> None:
+    def __init__(
+        self, model: Model, coupling: slice, pieces: Pieces, scale: Floats, *, exact: bool
+    ) -> None:
+        self._exact = exact
         self._model, self._coupling, self._pieces, self._scale = model, coupling, pieces, scale
         self._names = [
             (block.name, label, hour)
@@ -90,11 +93,18 @@ class Search:
         """The coupling rows' prices at the best bound."""
         return dict(zip(self._names, self._center[self._coupling].tolist(), strict=True))
 
+    def exact_bound(self) -> float:
+        """The bound at the best prices when plants are MILPs, even if the search relaxed them."""
+        return max(self.bound, self._lagrangian(self._center, exact=True)[0])
+
     def _price(self, prices: Floats) -> tuple[int, csc_array]:
-        """Let the pieces respond. Returns how many points were new to the master, and all points."""
-        reduced = self._model.cost - self._model.matrix.T @ prices
-        response = self._pieces.respond(reduced)
-        bound = response.bound + self.master.own_bound(prices, reduced)
+        """Let the pieces respond. Returns how many points the master took, and all the points."""
+        bound, points = self._lagrangian(prices, exact=self._exact)
         if bound > self.bound:
             self.bound, self._center = bound, prices
-        return self.master.add(response.points, np.arange(self._pieces.count)), response.points
+        return self.master.add(points, np.arange(self._pieces.count)), points
+
+    def _lagrangian(self, prices: Floats, *, exact: bool) -> tuple[float, csc_array]:
+        reduced = self._model.cost - self._model.matrix.T @ prices
+        response = self._pieces.respond(reduced, exact=exact)
+        return response.bound + self.master.own_bound(prices, reduced), response.points

@@ -32,16 +32,16 @@ MIX = (
 FLEET_SIZE = sum(count for _, count in MIX)
 
 
-def synthetic_plants(count: int, *, seed: int = 0) -> dict[str, Plant]:
+def synthetic_plants(count: int, *, seed: int = 0, ramps: float = 1.0) -> dict[str, Plant]:
     """Plants without buses. The shapes are dealt in turn, so a few plants already differ."""
     dealt = [shape for turn in range(FLEET_SIZE) for shape, number in MIX if turn < number]
     return {
-        f"CC{index + 1:02}": _plant(dealt[index % FLEET_SIZE], Draws(seed, f"plant {index}"))
+        f"CC{index + 1:02}": _plant(dealt[index % FLEET_SIZE], Draws(seed, f"plant {index}"), ramps)
         for index in range(count)
     }
 
 
-def _plant(shape: Shape, draws: Draws) -> Plant:
+def _plant(shape: Shape, draws: Draws, ramps: float) -> Plant:
     ct_size = draws.whole(150, 210)
     heat_rate = draws.between(6.6, 7.8)
     fuel_cost = GAS_PRICE * draws.between(0.9, 1.1) * heat_rate * 1.5 * ct_size
@@ -70,8 +70,8 @@ def _plant(shape: Shape, draws: Draws) -> Plant:
         return Configuration(
             turbines=turbines,
             piecewise_production=sampled_curve(cost, low, high, 1 if fired else SEGMENTS),
-            ramp_up_limit=round(ramp * high, 1),
-            ramp_down_limit=round(ramp * high, 1),
+            ramp_up_limit=round(ramps * ramp * high, 1),
+            ramp_down_limit=round(ramps * ramp * high, 1),
             ramp_startup_limit=high if fired else round(entry * high, 1),
         )
 

@@ -38,8 +38,14 @@ class Day(NamedTuple):
 
 
 # fmt: off
-TWO_PEAKS = (14, 5, 0, 0, 10, 38, 72, 88, 90, 90, 88, 85, 82, 79, 76, 76, 82, 93, 100, 97, 86, 68, 46, 27)
-AFTERNOON = (17, 8, 2, 0, 2, 10, 22, 37, 51, 64, 76, 86, 93, 98, 100, 100, 98, 93, 86, 79, 72, 59, 43, 28)
+TWO_PEAKS = (
+    14, 5, 0, 0, 10, 38, 72, 88, 90, 90, 88, 85,
+    82, 79, 76, 76, 82, 93, 100, 97, 86, 68, 46, 27,
+)
+AFTERNOON = (
+    17, 8, 2, 0, 2, 10, 22, 37, 51, 64, 76, 86,
+    93, 98, 100, 100, 98, 93, 86, 79, 72, 59, 43, 28,
+)
 # fmt: on
 DAYS = {
     1: Day("a shoulder day", 0.45, 0.63, TWO_PEAKS),
@@ -55,15 +61,19 @@ def miso_case(
     size: float = 1.0,
     hours: int | None = None,
     seed: int = 0,
+    ramps: float = 1.0,
 ) -> Case:
-    """One of three days on a shared fleet. `size` scales the number of generators and buses."""
+    """One of three days on a shared fleet.
+
+    `size` scales the number of generators and buses, and `ramps` the plants' ramp rates.
+    """
     hours = (24 if lite else 36) if hours is None else hours
-    _check(scenario, size, hours)
+    _check(scenario, size, hours, ramps)
     counts = {
         kind: max(round(count * size), 1)
         for kind, count in (LITE_COUNTS if lite else FULL_COUNTS).items()
     }
-    plants = synthetic_plants(max(round(FLEET_SIZE * size), 1), seed=seed)
+    plants = synthetic_plants(max(round(FLEET_SIZE * size), 1), seed=seed, ramps=ramps)
     units = {
         f"{kind}{index + 1:03}": thermal_unit(technology, Draws(seed, f"{kind} {index}"))
         for kind, technology in TECHNOLOGIES.items()
@@ -96,13 +106,15 @@ def miso_case(
     return _on_network(case, max(round(BUSES * size), 2), output, Draws(seed, "network"))
 
 
-def _check(scenario: int, size: float, hours: int) -> None:
+def _check(scenario: int, size: float, hours: int, ramps: float) -> None:
     if scenario not in DAYS:
         raise InputError(f"The MISO-scale scenario is 1, 2 or 3, not {scenario}.")
     if not 0 < size <= MAXIMUM_SIZE:
         raise InputError(f"size must be above 0 and at most {MAXIMUM_SIZE}, not {size}.")
     if not 1 <= hours <= MAXIMUM_HOURS:
         raise InputError(f"hours must be from 1 to {MAXIMUM_HOURS}, not {hours}.")
+    if not 0 < ramps <= 10:
+        raise InputError(f"ramps must be above 0 and at most 10, not {ramps}.")
 
 
 def _load(day: Day, capacity: float, hours: int) -> list[float]:

@@ -7,7 +7,7 @@ from formulations.plants.output import hourly_minimum
 
 
 def entry_capacity(fleet: Fleet) -> None:
-    """(11) and each cost segment, lowered to the entry limit for the share that has just entered."""
+    """(11) and each cost segment, lowered to the entry limit for the share just entered."""
     data, curves = fleet.data, fleet.data.curves
     on_entry = np.minimum(data.entry_limit, data.p_max)
     held = curves.fill_at(data.p_max - curves.minimum) * fleet.stayed[curves.owner]
@@ -20,22 +20,27 @@ def entry_capacity(fleet: Fleet) -> None:
         fleet.labels,
         where=fleet.r.varies() | (on_entry < curves.minimum),
     )
+    fleet.entry_limit_held = True
 
 
 def transition_ramping(fleet: Fleet) -> None:
-    """(12) and (13), with a term each for staying, entering and leaving."""
+    """(12) and (13), with a term each for staying, entering and leaving.
+
+    A ramp that spans the whole range needs no row.
+    """
     data = fleet.data
     low_before = np.hstack([data.p_t0, data.p_min[:, :-1]])
     high_before = np.hstack([data.p_t0, data.p_max[:, :-1]])
     on_entry = np.minimum(data.entry_limit, data.p_max)
     up = np.minimum(data.ramp_up, data.p_max - low_before)
     down = np.minimum(data.ramp_down, high_before - data.p_min)
+    holds_entry = (on_entry < data.p_max) & (not fleet.entry_limit_held)
     rise = fleet.p - fleet.p.earlier(initial=data.p_t0)
     fleet.require(
         "transition_ramp_up",
         rise + fleet.r <= up * fleet.stayed + on_entry * fleet.entered - low_before * fleet.left,
         fleet.labels,
-        where=data.running & (up < data.p_max - low_before),
+        where=data.running & ((up < data.p_max - low_before) | holds_entry),
     )
     fleet.require(
         "transition_ramp_down",

@@ -1,4 +1,4 @@
-"""Regular units' status: three binaries an hour, minimum times and start costs."""
+"""Regular units' status: on, start and stop variables, minimum times and start costs."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,8 +7,9 @@ import numpy as np
 from cases.model import ThermalGenerator
 from formulations.builder import NOISE, Builder
 from formulations.expr import column
+from formulations.matching import pay_matched_starts
 from formulations.switches import Clocks, Switches
-from formulations.tiers import Tiers, pay_matched_starts
+from formulations.tiers import Tiers
 from formulations.units.ramps import Ramps
 
 
@@ -38,6 +39,7 @@ def add_commitment(
     lower_before = np.hstack([clocks.on_t0, lower[:, :-1]])
     upper_before = np.hstack([clocks.on_t0, upper[:, :-1]])
 
+    # A binary status makes starts and stops whole, and solvers round better with them free.
     switches = Switches(
         labels,
         on=builder.variables("unit_on", labels, lower=lower, upper=upper, integer=True),
@@ -46,14 +48,12 @@ def add_commitment(
             labels,
             lower=lower > upper_before,
             upper=(upper > lower_before) & (ramps.start >= -NOISE),
-            integer=True,
         ),
         stops=builder.variables(
             "unit_stop",
             labels,
             lower=lower_before > upper,
             upper=(upper_before > lower) & (ramps.stop >= -NOISE),
-            integer=True,
         ),
         clocks=clocks,
     )

@@ -54,7 +54,7 @@ def test_the_hull_lies_between_the_lp_bounds_and_the_optimum(name):
 def test_the_hull_is_the_same_from_any_sound_subproblem():
     case = load_case(DATA / "two-steps-in-one-hour.json")
     bounds = [
-        Decomposition(case).solve(get_variant(name), 1e-8, exact=True).bound
+        Decomposition(case).solve(get_variant(name), 1e-8, exact=True).search.bound
         for name in ("F-1", "TIGHT")
     ]
     assert bounds[0] == pytest.approx(bounds[1], abs=0.01)
@@ -76,7 +76,9 @@ def test_priced_units_give_the_lp_bound_under_all_flow_limits(market):
     decomposition = Decomposition(congested, price_units=True)
     priced = decomposition.solve(get_variant("F-1"), 1e-8, exact=False)
     assert decomposition.limits
-    assert priced.bound == pytest.approx(bench.solve(congested, relax=True).objective, rel=1e-7)
+    assert priced.search.bound == pytest.approx(
+        bench.solve(congested, relax=True).objective, rel=1e-7
+    )
 
 
 @pytest.mark.parametrize("name", ["HM-1", "HM-2", "CFBM"])

@@ -64,9 +64,7 @@ def main():
             save_case(miso_case(size=size), path := Path(folder) / f"{size}.json")
             sized.append(measure(f"ccbench, miso-s1 at size {size}", ours, path))
     (time_1, memory_1), (time_10, memory_10) = sized
-    print(
-        f"10x the size takes {time_10 / time_1:.1f}x the time, {memory_10 / memory_1:.1f}x the memory"
-    )
+    print(f"10x the size: {time_10 / time_1:.1f}x the time, {memory_10 / memory_1:.1f}x the memory")
 
 
 if __name__ == "__main__":

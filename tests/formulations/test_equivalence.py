@@ -11,6 +11,7 @@ from bench.checking.random_plants import SHAPES, random_curve, random_minimum_ti
 from bench.checking.solving import solve_exactly
 from cases import Offers, ThermalGenerator, load_case, verify
 from formulations import build, get_variant, variants
+from formulations.tight.variants import strongest
 from tests.formulations.enumeration import best_plant_cost, best_unit_cost
 
 pytestmark = pytest.mark.filterwarnings("ignore::cases.CaseWarning")
@@ -82,7 +83,9 @@ def test_equivalent_variants_agree_with_enumeration(seed):
 @pytest.mark.parametrize("offers", [offers for offers in Offers if offers is not Offers.HYBRID])
 def test_other_offers_agree_with_enumeration(offers, seed):
     case = plant_case(1000 + seed)
-    assert_optimum(case, reference_for(offers), best_plant_cost(case, offers))
+    expected = best_plant_cost(case, offers)
+    for variant in (reference_for(offers), strongest(offers)):
+        assert_optimum(case, variant, expected)
 
 
 @seeds(80, 2000)
