@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array, eye_array, kron, sparray
+from scipy.sparse import csr_array, eye_array, kron
 
 from formulations.ir import Bools, Floats, Ints
 
@@ -89,7 +89,7 @@ class Expr:
         cells = (picked[:, None] * hours + np.arange(hours)).ravel()
         return Expr(self.terms[cells], self.constant[picked])
 
-    def __rmatmul__(self, matrix: sparray[Any, Any] | NDArray[Any]) -> Expr:
+    def __rmatmul__(self, matrix: csr_array | NDArray[Any]) -> Expr:
         weights = csr_array(matrix).astype(float)
         hours = self.constant.shape[1]
         operator = csr_array(kron(weights, eye_array(hours), format="csr"))

@@ -27,7 +27,7 @@ class Tiers:
     ) -> "Tiers":
         """Merge tiers of equal cost (section III.D), and drop those hotter than `shortest`."""
         owner, first, last, cost, labels = [], [], [], [], []
-        for index, (tiers, hours) in enumerate(zip(offers, shortest.ravel(), strict=True)):
+        for index, (tiers, hours) in enumerate(zip(offers, shortest.ravel().tolist(), strict=True)):
             steps = [(hours, tiers[0].cost if tiers else 0.0)]
             for tier in tiers[1:]:
                 if tier.lag <= steps[-1][0]:

@@ -35,7 +35,7 @@ class Variant:
 
     def but(self, name: str, description: str = "", **changes: Any) -> "Variant":
         """A new variant that differs from this one in the given fields."""
-        fields = {"alias_of": None, **changes}
+        fields: dict[str, Any] = {"alias_of": None, **changes}
         return replace(
             self, name=name, description=description or f"based on {self.name}", **fields
         )

@@ -23,7 +23,7 @@ UNIT_HOURS_IN_MASTER = 6000
 
 @dataclass(frozen=True)
 class Priced:
-    """A finished search, whose bounds are valid for the whole problem, and its master's solution."""
+    """A finished search, whose bounds hold for the whole problem, and its master's solution."""
 
     problem: Problem
     search: Search

@@ -69,7 +69,7 @@ class Master:
     def mixture(self) -> Floats:
         """The last solution in the model's own variables."""
         weights = self._solution[self._first_point :]
-        x: Floats = csc_array(hstack(self._points))[:, : len(weights)] @ weights
+        x = np.asarray(csc_array(hstack(self._points))[:, : len(weights)] @ weights)
         x[self._columns] = self._solution[: len(self._columns)]
         return x
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from highspy import Highs, HighsModelStatus
-from scipy.sparse import block_array, csc_array
+from scipy.sparse import block_array, csc_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from bench.records import OptionValue
@@ -90,7 +90,8 @@ class Pieces:
     ) -> None:
         own = abs(model.matrix[:own_rows])
         columns = len(priced)
-        _, component = connected_components(block_array([[None, own.T], [own, None]]))
+        graph: list[list[csr_array | None]] = [[None, own.T.tocsr()], [own, None]]
+        _, component = connected_components(block_array(graph))
         # A column with no row of its own is simpler in the master than as a piece.
         chosen = np.intersect1d(component[:columns][priced], component[columns:])
         piece = np.where(np.isin(component, chosen), np.searchsorted(chosen, component), -1)

@@ -30,7 +30,7 @@ def priced_preparation(case: Case) -> Preparation:
     except InfeasibleError:
         return Preparation(method="priced")
     status = np.rint(statuses[0])
-    settled = (np.abs(statuses - status) < SETTLED).all(axis=(0, 2))
+    settled = np.abs(statuses - status).max(axis=(0, 2)) < SETTLED
     units = zip(case.thermal_generators, status.astype(int).tolist(), settled, strict=True)
     return Preparation(
         method="priced",

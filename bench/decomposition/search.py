@@ -64,7 +64,8 @@ class Search:
     def start_warm(self, points: csc_array, prices: Mapping[RowName, float]) -> None:
         """Start from an earlier search's prices, and its points in this model's first variables."""
         points = points[:, np.flatnonzero(np.diff(points.indptr))]
-        points.resize((len(self._model.cost), points.shape[1]))
+        shape = (len(self._model.cost), points.shape[1])
+        points = csc_array((points.data, points.indices, points.indptr), shape=shape)
         self.master.add(points, self._pieces.of_column[points.indices[points.indptr[:-1]]])
         self._center[self._coupling] = [prices.get(name, 0.0) for name in self._names]
         self._price(self._center)

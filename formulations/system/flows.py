@@ -54,7 +54,10 @@ def add_flow_limits(
     overflow = builder.variables("overflow", grid.lines, where=watched & priced)
     builder.pay(np.where(priced, grid.penalty, 0) * overflow)
     if limits:
-        injection = _bus_totals(builder, grid, supplied, watched.any(axis=0)) - grid.load
+        injection = (
+            _bus_totals(builder, grid, supplied, np.isin(np.arange(builder.hours), hour))
+            - grid.load
+        )
         _require_limits(builder, grid, limits, injection, overflow)
     return Flows(grid, frozenset(limits), supplied - grid.load, overflow)
 

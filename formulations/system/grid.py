@@ -64,8 +64,7 @@ class Grid:
 
     def flows(self, injection: Floats) -> Floats:
         """Line flows for each column of net injections."""
-        flows: Floats = self._flow_by_angle @ self._angles(injection)
-        return flows
+        return np.asarray(self._flow_by_angle @ self._angles(injection))
 
     def shift_factors(self, limits: Sequence[FlowLimit]) -> Floats:
         """A row per limit: the flow in its direction per MW injected at each bus."""
