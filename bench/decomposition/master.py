@@ -44,8 +44,9 @@ class Master:
         useful = np.arange(len(pieces))
         if self._duals is not None:
             useful = np.flatnonzero(cost - entries.T @ self._duals < -NEGLIGIBLE)
-        self._append(entries[:, useful], cost[useful])
-        self._points.append(points[:, useful])
+        if len(useful):
+            self._append(entries[:, useful], cost[useful])
+            self._points.append(points[:, useful])
         return len(useful)
 
     def solve(self, lowest: Floats, highest: Floats) -> tuple[float, Floats]:

@@ -72,22 +72,18 @@ class Search:
 
     def converge(self, tolerance: float) -> None:
         """Go on until the master needs no artificial column and the bound is this near its cost."""
-        stalled = False
         while self._step.max(initial=0) <= HOPELESS * self._usual:
             center = self._center[self._boxed]
             self.cost, prices = self.master.solve(center - self._step, center + self._step)
             pressed = self.master.pressed()
-            if stalled or self.cost - self.bound <= tolerance * abs(self.cost):
-                if not pressed.any():
-                    return
-                self._step[pressed] *= 4
-                stalled = False
-                continue
             best = self.bound
-            added, _ = self._price(prices)
-            stalled = not added
-            if self.bound > best:
-                self._step[pressed] *= 1.5
+            if self.cost - best > tolerance * abs(self.cost) and self._price(prices)[0]:
+                if self.bound > best:
+                    self._step[pressed] *= 1.5
+            elif pressed.any():
+                self._step[pressed] *= 4
+            else:
+                return
         raise InfeasibleError
 
     def prices(self) -> dict[RowName, float]:
