@@ -1,4 +1,4 @@
-"""Finding the flow limits that can matter, from the LP relaxation."""
+"""Finding the flow limits that can matter, from the LP relaxations."""
 
 import numpy as np
 from highspy import HighsModelStatus
@@ -7,23 +7,32 @@ from bench.solvers.highs import load
 from cases.model import Case
 from formulations import FlowLimit, build
 
-# A limit that the relaxation loads above this share of its rating gets a row.
-NEAR = 0.85
+# A limit that a relaxation loads above this share of its rating gets a row.
+NEAR = 0.8
 
 
 def screened_limits(case: Case) -> list[FlowLimit]:
-    """The limits that bind or nearly bind in F-1's relaxation, found by adding them as needed."""
+    """The limits that bind or nearly bind in the relaxation of F-1, or in that of TIGHT.
+
+    A search starts near the first and ends near the second, and each loads lines of its own.
+    """
     limits: set[FlowLimit] = set()
-    while case.network:
-        problem = build(case, "F-1", flow_limits=limits)
+    if case.network:
+        for variant in ("F-1", "TIGHT") if case.combined_cycle_plants else ("F-1",):
+            limits = _enlarged(case, variant, limits)
+    return sorted(limits, key=FlowLimit.sort_key)
+
+
+def _enlarged(case: Case, variant: str, limits: set[FlowLimit]) -> set[FlowLimit]:
+    """Add the limits that the relaxation breaks until none is left, then those that it nears."""
+    while True:
+        problem = build(case, variant, flow_limits=limits)
         highs = load(problem.model.relaxed())
         highs.run()
         if highs.getModelStatus() != HighsModelStatus.kOptimal:
-            break
+            return limits
         x = np.array(highs.getSolution().col_value)
         broken = problem.broken_limits(x)
         if not broken:
-            limits.update(problem.near_limits(x, NEAR))
-            break
-        limits.update(broken)
-    return sorted(limits, key=FlowLimit.sort_key)
+            return limits.union(problem.near_limits(x, NEAR))
+        limits = limits.union(broken)
