@@ -25,6 +25,7 @@ Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
 Series = Annotated[list[Number], Field(fail_fast=True)]
+NonNegativeSeries = Annotated[list[NonNegative], Field(fail_fast=True)]
 # Refers to a key, which JSON writes as text even where the reference is a number.
 Name = Annotated[str, BeforeValidator(_whole, json_schema_input_type=str | int)]
 FormatVersion = Annotated[Literal[1], BeforeValidator(_version)]
@@ -118,8 +119,8 @@ class Configuration(Data):
     ramp_up_limit: NonNegative | None = None
     ramp_down_limit: NonNegative | None = None
     ramp_startup_limit: NonNegative | None = None
-    power_output_minimum: Series | None = None
-    power_output_maximum: Series | None = None
+    power_output_minimum: NonNegativeSeries | None = None
+    power_output_maximum: NonNegativeSeries | None = None
     output_shares: dict[str, NonNegative] | None = None
     time_up_minimum: Count | None = None
     time_down_minimum: Count | None = None
@@ -208,7 +209,7 @@ class Case(Data):
     source: str | None = None
     time_periods: int = Field(ge=1, le=MAX_HOURS)
     demand: Series
-    reserves: list[NonNegative]
+    reserves: NonNegativeSeries
     thermal_generators: dict[str, ThermalGenerator] = {}
     renewable_generators: dict[str, RenewableGenerator] = {}
     combined_cycle_plants: dict[str, Plant] = {}

@@ -86,4 +86,6 @@ def _price_scale(case: Case) -> Floats:
         for offer in plant.configurations.values()
     ]
     prices = [curve[-1].cost / curve[-1].mw for curve in curves if curve and curve[-1].mw > 0]
-    return np.quantile(prices or [0.0], [0.01, 0.1, 0.2, 0.4, 0.8])
+    # At a price beyond the penalty, slack would pay without limit.
+    cap = np.inf if case.penalties.balance is None else case.penalties.balance
+    return np.clip(np.quantile(prices or [0.0], [0.01, 0.1, 0.2, 0.4, 0.8]), -cap, cap)

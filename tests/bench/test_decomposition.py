@@ -107,6 +107,14 @@ def test_an_infeasible_case_has_no_bound():
     assert prepare(case, "priced").bounds == {}
 
 
+@pytest.mark.parametrize("penalty", [0, 5, 15])
+def test_slack_that_is_cheaper_than_the_offers(penalty):
+    case = load_case("tiny").model_copy(update={"penalties": Penalties(balance=penalty)})
+    (hull,) = hull_bound(case, ["F-1"])
+    assert hull.lp_bounds["F-1"] == pytest.approx(bench.solve(case, relax=True).objective)
+    assert hull.lp_bounds["F-1"] - 1e-3 <= hull.bound <= bench.solve(case, gap=0).objective + 1e-3
+
+
 def test_the_command_adds_to_a_folder(tmp_path):
     for name in ("F-1", "TIGHT"):
         result = CliRunner().invoke(

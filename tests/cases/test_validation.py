@@ -58,6 +58,7 @@ FAULTS = [
     ({f"{W}/power_output_maximum": [1]}, f"{W}/power_output_maximum", "1 values"),
     ({f"{W}/cost": []}, f"{W}/cost", "0 values"),
     ({f"{CT}/power_output_minimum": [40]}, f"{CT}/power_output_minimum", "1 values"),
+    ({f"{CT}/power_output_maximum": [50, -1]}, f"{CT}/power_output_maximum/#1#", "equal to 0"),
     ({f"{BUSES}/1/load": [0]}, f"{BUSES}/1/load", "1 values"),
     ({f"{W}/power_output_minimum/1": 31}, f"{W}/power_output_minimum/#1#", "hour 2"),
     ({f"{G}/power_output_minimum": 101}, f"{G}/power_output_minimum", "above"),
