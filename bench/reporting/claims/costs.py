@@ -12,8 +12,8 @@ NOISE = 1e-6
 # Twice the paper's tightest gap: the least that two such solves can rule out.
 RISE = 2e-4
 
-# The paper's formulations of F-1's problem. F-2 and F-5 solve another one.
-_HYBRID = ("F-1", "HM-2", "F-3", "HM-4", "F-4", "HM-3")
+# The formulations of F-1's problem. F-2 and F-5 solve another one.
+_HYBRID = ("F-1", "HM-2", "F-3", "HM-4", "F-4", "HM-3", "TIGHT")
 # The only cases known to differ in nothing but the minimum time.
 _MINIMUM_TIME_CASES = ("ieee118-2h", "ieee118-3h")
 

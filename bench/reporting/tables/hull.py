@@ -21,7 +21,8 @@ def hull_distances(folder: Folder) -> Table | None:
     stale = [h for h in folder.hull_bounds if hashes.get(h.case, h.case_hash) != h.case_hash]
     notes = [
         "The hull bound is the best LP bound that a plant-by-plant formulation can have. Closed is "
-        "the share of F-1's distance from it that a variant closes. No seed is involved."
+        "the share of F-1's distance from it that a variant closes. No seed is involved.",
+        "Every bound is approached from below, to a tolerance, so equal LPs can differ by cents.",
     ]
     if stale:
         notes.append(

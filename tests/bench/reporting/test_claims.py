@@ -132,6 +132,12 @@ def test_a_cheap_cost_that_proves_nothing_decides_nothing(hybrid):
     assert finding("hybrid-costs-less", [cost("CFBM", 1010, 1005), *hybrid]).verdict == OPEN
 
 
+def test_tights_bound_can_refute_a_saving_that_f1_leaves_open():
+    records = [cost("CFBM", 1000, 999), cost("F-1", 1003, 998)]
+    assert finding("hybrid-costs-less", records).verdict == OPEN
+    assert finding("hybrid-costs-less", [*records, cost("TIGHT", 1002, 1001)]).verdict == NO
+
+
 def test_time_outs_can_show_slowness_but_not_speed():
     late = [timed_out("F-4", seed=seed) for seed in range(3)]
     assert finding("f-4-much-slower", seeds("F-1", BASE) + late).verdict == YES
