@@ -55,10 +55,12 @@ def run(
     on_progress: Callable[[Progress], None] | None = None,
     root_lp: bool = True,
     variant: Variant | None = None,
+    memory_gb: float | None = None,
 ) -> RunResult:
     """Solve a loaded case to the smallest of the spec's gaps, and report on each of them.
 
-    `variant` stands in for the registered variant that the spec names.
+    `variant` stands in for the registered variant that the spec names. The search ends once the
+    process has held `memory_gb`.
     """
     tell = on_progress or (lambda _: None)
     tell(Progress("build"))
@@ -75,7 +77,8 @@ def run(
         tell(Progress("solve", moment.time, moment.objective, moment.bound, moment.nodes))
 
     tell(Progress("solve"))
-    search = Search(job.solver, job.settings, job.build, on_moment=report if on_progress else None)
+    settings = replace(job.settings, memory_gb=memory_gb)
+    search = Search(job.solver, settings, job.build, on_moment=report if on_progress else None)
     if spec.method == "priced":
         search = _restricted(search, preparation.bounds.get(job.variant.offers))
     if search.run(job.problem).status is Status.SKIPPED:

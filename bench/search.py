@@ -13,6 +13,7 @@ from formulations import FlowLimit, Problem
 # How far, relatively, a value seen in a callback may pass the solver's final word on it.
 _DOUBT = 1e-6
 _REPORT_SECONDS = 1.0
+_EXHAUSTED = (Status.TIME_LIMIT, Status.OUT_OF_MEMORY)
 
 
 @dataclass
@@ -61,7 +62,7 @@ class Search:
             self._absorb(problem, result, spent)
             paused = perf_counter()
             broken = [] if result.x is None else problem.broken_limits(result.x)
-            if not broken or self._good_enough() or self.status is Status.TIME_LIMIT:
+            if not broken or self._good_enough() or self.status in _EXHAUSTED:
                 return self
             problem = self.rebuild([*self.added, *broken])
             spent = self.end.time + perf_counter() - paused

@@ -44,7 +44,10 @@ class Run:
     @property
     def timed(self) -> bool:
         """Whether it has a time, exact or censored. A skipped or failed run has none."""
-        return self.result.time is not None and (self.solved or self.result.status in _CENSORED)
+        status = self.result.status
+        stopped_in_time = status == Status.OUT_OF_MEMORY and self.result.verified is not None
+        censored = status in _CENSORED or stopped_in_time
+        return self.result.time is not None and (self.solved or censored)
 
     @property
     def illegal(self) -> bool:

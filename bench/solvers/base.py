@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench.memory import peak_memory_gb
 from bench.records import OptionValue, Status
 from cases.errors import InputError
 from formulations.ir import Floats, Model
@@ -20,6 +21,7 @@ Options = Mapping[str, OptionValue]
 _INFINITY = 1e20
 _MOST_THREADS = 1024
 _LARGEST_SEED = 2_000_000_000
+_MEMORY_CHECK_SECONDS = 0.1
 
 
 class Point(NamedTuple):
@@ -36,7 +38,8 @@ class Point(NamedTuple):
 class Settings:
     """How to solve. The solver stops at `gap`, or at an incumbent that costs `target` or less.
 
-    `gap` is (incumbent − bound) / |incumbent|. The log is appended to `log_path`.
+    `gap` is (incumbent − bound) / |incumbent|. The log is appended to `log_path`. A search
+    should end, keeping its incumbent, once the process has held `memory_gb`.
     """
 
     gap: float = 0.0
@@ -47,6 +50,7 @@ class Settings:
     target: float | None = None
     log_path: Path | None = None
     on_point: Callable[[Point], None] | None = None
+    memory_gb: float | None = None
 
     def __post_init__(self) -> None:
         # Past these ranges some solver would ignore the value, and the record would be wrong.
@@ -91,12 +95,21 @@ class Recorder:
         self._points: list[Point] = []
         self._objective, self._bound = math.inf, -math.inf
         self._created = self._started = self._stopped = perf_counter()
+        self._memory_gb, self._memory_due = settings.memory_gb, -math.inf
+        self.out_of_memory = False
 
     def start(self) -> None:
         self._started = perf_counter()
 
     def stop(self) -> None:
         self._stopped = perf_counter()
+
+    def must_stop(self) -> bool:
+        """Whether memory is short, so that the callback should interrupt the solver."""
+        if self._memory_gb is not None and (now := perf_counter()) >= self._memory_due:
+            self._memory_due = now + _MEMORY_CHECK_SECONDS
+            self.out_of_memory = peak_memory_gb() >= self._memory_gb
+        return self.out_of_memory
 
     def improves(self, objective: float) -> bool:
         """Whether a solution of this cost is worth fetching."""
@@ -126,6 +139,9 @@ class Recorder:
         """The result, given the solver's final values."""
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             objective = bound = x = None
+        if self.out_of_memory and status is Status.STOPPED:
+            status = Status.OUT_OF_MEMORY
+            message = f"stopped at {self._memory_gb:.3g} GB, to stay within the memory limit"
         return SolverResult(
             status,
             None if x is None else finite(objective),

@@ -144,7 +144,9 @@ def _optimise(instance: Any, model: Model, settings: Settings) -> SolverResult:
 
     solution = instance.solution
     ending = solution.status[solution.get_status()]
-    if ending in _INTERRUPTED and not _reached(solution, settings.target):
+    if ending in _INTERRUPTED and not (
+        recorder.out_of_memory or _reached(solution, settings.target)
+    ):
         raise KeyboardInterrupt
     found, progress = solution.is_primal_feasible(), solution.progress
     return recorder.result(
@@ -176,5 +178,7 @@ def _follow(instance: Any, recorder: Recorder) -> None:
                 if recorder.improves(objective):
                     recorder.incumbent(objective, self.get_incumbent_values(), nodes)
             recorder.bound(self.get_best_objective_value(), nodes)
+            if recorder.must_stop():
+                self.abort()
 
     instance.register_callback(Observer)

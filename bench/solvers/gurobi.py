@@ -112,7 +112,7 @@ def _optimise(gurobi: Any, model: Model, settings: Settings) -> SolverResult:
     recorder.stop()
 
     ending = next(name for name in dir(GRB.Status) if getattr(GRB.Status, name) == gurobi.Status)
-    if ending == "INTERRUPTED":
+    if ending == "INTERRUPTED" and not recorder.out_of_memory:
         raise KeyboardInterrupt
     found = gurobi.SolCount > 0
     return recorder.result(
@@ -149,6 +149,8 @@ def _observer(variables: list[Any], recorder: Recorder) -> Callable[[Any, int], 
     def observe(gurobi: Any, where: int) -> None:
         if where == codes.MIP:
             recorder.bound(gurobi.cbGet(codes.MIP_OBJBND), gurobi.cbGet(codes.MIP_NODCNT))
+            if recorder.must_stop():
+                gurobi.terminate()
         elif where == codes.MIPSOL:
             nodes = gurobi.cbGet(codes.MIPSOL_NODCNT)
             if recorder.improves(objective := gurobi.cbGet(codes.MIPSOL_OBJ)):

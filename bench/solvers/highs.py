@@ -185,7 +185,7 @@ def _follow(highs: "Highs", recorder: Recorder, errors: list[BaseException]) -> 
             recorder.bound(data.mip_dual_bound, nodes)
         except BaseException as error:
             errors.append(error)
-        if errors and int(event) == may_stop:
+        if int(event) == may_stop and (errors or recorder.must_stop()):
             answer.user_interrupt = True
 
     highs.setCallback(observe, None)

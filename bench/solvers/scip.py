@@ -112,7 +112,7 @@ class ScipSolver(NativeSolver):
             if settings.log_path:
                 scip.setLogfile(str(settings.log_path))
             if model.integer.any():
-                _follow(scip, variables, recorder, settings.gap)
+                _follow(scip, variables, recorder, settings)
             recorder.start()
             scip.optimizeNogil()
             recorder.stop()
@@ -138,7 +138,7 @@ def _parameters(settings: Settings) -> dict[str, OptionValue]:
     return {name: value for name, value in parameters.items() if value is not None}
 
 
-def _follow(scip: Any, variables: list[Any], recorder: Recorder, gap: float) -> None:
+def _follow(scip: Any, variables: list[Any], recorder: Recorder, settings: Settings) -> None:
     from pyscipopt.scip import PY_SCIP_EVENTTYPE as Event
 
     widened = False
@@ -154,11 +154,16 @@ def _follow(scip: Any, variables: list[Any], recorder: Recorder, gap: float) -> 
         # SCIP divides by the smaller in size of incumbent and bound. With negative costs that is
         # the incumbent, as in our gap; with positive ones it is the bound.
         if bound > 0 and not widened:
-            scip.setParam("limits/gap", gap / (1 - gap))
+            scip.setParam("limits/gap", settings.gap / (1 - settings.gap))
             widened = True
 
-    events = [Event.BESTSOLFOUND, Event.DUALBOUNDIMPROVED]
-    scip.attachEventHandlerCallback(observe, events)
+    def watch_memory(*_: object) -> None:
+        if recorder.must_stop():
+            scip.interruptSolve()
+
+    scip.attachEventHandlerCallback(observe, [Event.BESTSOLFOUND, Event.DUALBOUNDIMPROVED])
+    if settings.memory_gb is not None:
+        scip.attachEventHandlerCallback(watch_memory, [Event.NODEFOCUSED], name="memory")
 
 
 def _values(solution: Any, variables: list[Any]) -> list[float]:
@@ -169,7 +174,7 @@ def _result(scip: Any, variables: list[Any], recorder: Recorder) -> SolverResult
     from pyscipopt.scip import PY_SCIP_STAGE as Stage
 
     ending = scip.getStatus()
-    if ending == "userinterrupt":
+    if ending == "userinterrupt" and not recorder.out_of_memory:
         raise KeyboardInterrupt
     solution = scip.getBestSol() if scip.getNSols() else None
     return recorder.result(

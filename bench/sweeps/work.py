@@ -15,6 +15,9 @@ from bench.sweeps.outcomes import unfinished
 from cases import InputError
 from formulations import build, get_variant, register_variant
 
+# A search stops short of the memory limit, where the watchdog would end it and lose its schedules.
+_SEARCH_MEMORY_SHARE = 0.9
+
 
 class Parcel(NamedTuple):
     """A case, variant and solver, each pickled once for all the tasks that need it.
@@ -85,7 +88,14 @@ def solve(
         )
         return Solved(unfinished(spec, Status.SKIPPED, message), None)
     case = pickle.loads(parcel.case)
-    result = run(case, spec, preparation, log_path=context.log_path, on_progress=context.report)
+    result = run(
+        case,
+        spec,
+        preparation,
+        log_path=context.log_path,
+        on_progress=context.report,
+        memory_gb=spec.memory_limit_gb and spec.memory_limit_gb * _SEARCH_MEMORY_SHARE,
+    )
     schedule = None
     if result.schedule is not None:
         schedule = json.dumps(

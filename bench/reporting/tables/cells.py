@@ -19,6 +19,7 @@ _CENSORING = {
     Status.TIME_LIMIT: "ran out of time",
     Status.OVERRUN: "overran the time limit",
     Status.STOPPED: "stopped before the gap was proven",
+    Status.OUT_OF_MEMORY: "ran out of memory",
 }
 _FAILURES = {Status.OUT_OF_MEMORY: "out of memory", Status.TIME_LIMIT: "no result"}
 _LONGEST_MESSAGE = 400

@@ -97,6 +97,14 @@ def test_a_run_without_a_result_says_why(status):
     assert "because of this" in cell.notes[0]
 
 
+@pytest.mark.parametrize(("verified", "text"), [(True, "> 12.0"), (None, "out of memory")])
+def test_a_run_out_of_memory_counts_only_if_its_schedule_was_checked(verified, text):
+    ending = {"time": 12.0, "objective": 1000.0, "bound": 990.0, "verified": verified}
+    cell = row([record(status="out_of_memory", at_gap=ending)], "table-6", "F-1")[TIME]
+    assert cell.text == text
+    assert "of memory" in cell.notes[0]
+
+
 def test_table_8():
     broken = {"turbine_violations": [RAMP], "true_cost": 1004.5}
     records = [

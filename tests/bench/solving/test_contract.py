@@ -9,7 +9,7 @@ import pytest
 
 from bench.gaps import meets_gap, relative_gap
 from bench.records import Status
-from bench.solvers import Settings, get_solver, register_solver, solver_names
+from bench.solvers import Settings, base, get_solver, register_solver, solver_names
 from cases import InputError
 from tests.bench.solving.samples import INF, ODD_MODELS, SOLVERS, installed, knapsack, model
 
@@ -104,6 +104,18 @@ def test_it_stops_at_a_target(solver, offset):
     result = solver.solve(problem, Settings(target=target, time_limit=60))
     assert result.status is Status.STOPPED
     assert result.objective <= target
+
+
+def test_it_keeps_its_incumbent_when_memory_runs_short(solver, monkeypatch):
+    found = []
+    monkeypatch.setattr(base, "peak_memory_gb", lambda: 3.0 if any(found) else 1.0)
+    settings = Settings(
+        time_limit=60, memory_gb=2.0, on_point=lambda point: found.append(point.x is not None)
+    )
+    result = solver.solve(HARD, settings)
+    assert result.status is Status.OUT_OF_MEMORY
+    assert result.bound < result.objective
+    assert_solves(HARD, result.x, result.objective)
 
 
 def test_it_stops_at_the_time_limit(solver):

@@ -136,6 +136,14 @@ def test_a_time_out_reports_the_best_incumbent_that_breaks_no_limit(play, status
     assert outcome.flow_rows_added == []
 
 
+def test_a_search_short_of_memory_keeps_the_gaps_it_met_and_starts_no_new_round(play):
+    outcome = play((Status.OUT_OF_MEMORY, (1, "dear", 100), (4, "best", 130)), gaps=[0.9, 0])
+    assert seen(outcome, "status", "time", "objective", "verified") == [
+        (Status.OPTIMAL, 1, ALL_DEAR, True),
+        (Status.OUT_OF_MEMORY, 4, ALL_DEAR, True),
+    ]
+
+
 def test_progress_never_shows_an_incumbent_that_breaks_a_limit(play):
     told = []
     script = (Status.TIME_LIMIT, (1, "dear", 100), (1.5, None, 110), (10, "best", 130))

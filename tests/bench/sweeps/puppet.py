@@ -55,6 +55,8 @@ class Puppet(Solver):
         elif act == "hog":
             held = b"x" * 2**29
             time.sleep(len(held))
+        elif act == "thrifty":
+            return SolverResult(Status.OUT_OF_MEMORY, message=f"asked for {settings.memory_gb} GB")
         elif act == "hang":
             time.sleep(600)
         elif act == "idle":

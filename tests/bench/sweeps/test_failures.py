@@ -40,6 +40,11 @@ def test_each_failure_is_a_record_and_the_sweep_goes_on(stage):
     assert len(stage.solves()) == 5 + 4
 
 
+def test_a_search_is_asked_to_stop_short_of_the_memory_limit(stage):
+    runs = stage.sweep(solvers=acting("thrifty"), memory_limit_gb=2)
+    assert set(runs.message) == {"asked for 1.8 GB"}
+
+
 def test_a_solver_that_ignores_its_limit_is_ended(stage, monkeypatch):
     monkeypatch.setattr(dispatch, "_GRACE_SECONDS", 3.0)
     monkeypatch.setattr(dispatch, "_BUILDS_PER_RUN", 10)
