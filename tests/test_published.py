@@ -1,0 +1,47 @@
+"""The docs say what the published records say, and the records agree with an independent model."""
+
+import json
+import re
+
+import pytest
+
+from cases import Offers
+from tests import published
+
+EXPECTED = json.loads((published.ROOT / "tests" / "data" / "expected.json").read_text())
+DOCS = [published.ROOT / "README.md", *sorted(published.ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", published.PAGES, ids=lambda page: page.name)
+def test_the_figures_in_the_docs_follow_from_the_records(page):
+    text = page.read_text("utf-8")
+    assert published.BLOCK.search(text)
+    assert text == published.regenerated(text), "Run: python -m tests.published"
+
+
+def test_every_legal_118_bus_run_brackets_the_known_optimum():
+    records = published.folder("paper-118").records
+    assert records
+    for record in records:
+        model = "CFBM" if record.offers == Offers.CONFIGURATION else "hybrid"
+        optimum = EXPECTED[record.spec.case][model]
+        # The known optima are given to ten cents.
+        for result in record.outcome.gaps:
+            assert result.bound <= optimum + 0.1
+            if result.objective is not None and record.spec.formulation not in ("F-2", "F-5"):
+                assert result.verified and result.objective >= optimum - 0.1
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", DOCS, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(
+        r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")
+    ):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
