@@ -50,7 +50,7 @@ def gap_against_time(section: Section, contest: Contest) -> style.Sketch | None:
         f"are the gaps asked for; gaps under {floor:.2g}% are drawn at that value."
     )
     absent = [name for name in contest.variants if name not in curves and name not in illegal]
-    for names, reason in ((illegal, "an illegal schedule"), (absent, "having no incumbent")):
+    for names, reason in ((illegal, "an illegal schedule"), (absent, "giving no schedule")):
         caption += f" Left out for {reason}: {listed(names)}." if names else ""
     return style.Sketch(figure, caption)
 
