@@ -55,16 +55,17 @@ def run(
     on_progress: Callable[[Progress], None] | None = None,
     root_lp: bool = True,
     variant: Variant | None = None,
+    solver: Solver | None = None,
     memory_gb: float | None = None,
 ) -> RunResult:
     """Solve a loaded case to the smallest of the spec's gaps, and report on each of them.
 
-    `variant` stands in for the registered variant that the spec names. The search ends once the
-    process has held `memory_gb`.
+    `variant` and `solver` stand in for the registered ones that the spec names. The search ends
+    once the process has held `memory_gb`.
     """
     tell = on_progress or (lambda _: None)
     tell(Progress("build"))
-    job = _Job(case, spec, preparation, variant, log_path)
+    job = _Job(case, spec, preparation, variant, log_path, solver=solver)
     if missing := job.solver.why_missing():
         return job.skipped(skipped(missing).message)
 
@@ -137,10 +138,11 @@ class _Job:
         variant: Variant | None,
         log_path: Path | None,
         relaxed: bool = False,
+        solver: Solver | None = None,
     ) -> None:
         self._case, self._spec, self._preparation, self._relaxed = case, spec, preparation, relaxed
         self.variant = variant or get_variant(spec.formulation)
-        self.solver = get_solver(spec.engine)
+        self.solver = solver or get_solver(spec.engine)
         self.settings = Settings(
             min(spec.gaps), spec.time_limit, spec.threads, spec.seed, spec.options, None, log_path
         )

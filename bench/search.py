@@ -13,7 +13,7 @@ from formulations import FlowLimit, Problem
 # How far, relatively, a value seen in a callback may pass the solver's final word on it.
 _DOUBT = 1e-6
 _REPORT_SECONDS = 1.0
-_EXHAUSTED = (Status.TIME_LIMIT, Status.OUT_OF_MEMORY)
+_EXHAUSTED = (Status.TIME_LIMIT, Status.OUT_OF_MEMORY, Status.OVERRUN)
 
 
 @dataclass

@@ -18,7 +18,7 @@ from typing import Any
 
 from bench.plugins import load_sources
 from bench.records import Status
-from bench.sweeps.task import Task
+from bench.sweeps.task import Ending, Task
 
 _PR_SET_PDEATHSIG = 1
 _LONGEST_MESSAGE = 500
@@ -26,16 +26,25 @@ _LONGEST_MESSAGE = 500
 
 @dataclass(frozen=True)
 class Context:
-    """Where a task writes its log, and how it reports progress that outlives a crash."""
+    """Where a task writes its log, and a folder and a way to report that outlive its process."""
 
     log_path: Path | None
+    scratch: Path
     report: Callable[[Any], None]
 
 
 def carry_out(
-    task: Task, log_path: Path | None, output: Path, pipe: Connection, inherited: Sequence[int]
+    task: Task,
+    killed: Ending | None,
+    log_path: Path | None,
+    output: Path,
+    pipe: Connection,
+    inherited: Sequence[int],
 ) -> None:
-    """Send ("progress", value) any number of times, then ("end", fields of an Ending)."""
+    """Send ("progress", value) any number of times, then ("end", fields of an Ending).
+
+    Given the ending of a process that was `killed`, carry out the task's salvage.
+    """
     _isolate(output, inherited)
     lock = threading.Lock()
 
@@ -45,8 +54,11 @@ def carry_out(
 
     try:
         load_sources(task.plugins)
-        context = Context(log_path, lambda progress: send("progress", progress))
-        ending = {"value": pickle.loads(task.call)(context)}
+        context = Context(log_path, output.parent, lambda progress: send("progress", progress))
+        if killed and task.salvage:
+            ending = {"value": pickle.loads(task.salvage)(killed, context)}
+        else:
+            ending = {"value": pickle.loads(task.call)(context)}
     except BaseException as error:
         with suppress(OSError):
             traceback.print_exc()

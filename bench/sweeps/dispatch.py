@@ -4,6 +4,7 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -63,7 +64,8 @@ class Dispatcher:
         variant, solver = get_variant(spec.formulation), get_solver(spec.engine)
         parcel = work.Parcel(self._cases[spec.case], _packed(variant), _packed(solver))
         call = partial(work.solve, parcel, spec, preparation, version)
-        return self._task(call, _GRACE_SECONDS + _BUILDS_PER_RUN * build_seconds, spec)
+        task = self._task(call, _GRACE_SECONDS + _BUILDS_PER_RUN * build_seconds, spec)
+        return replace(task, salvage=pickle.dumps(partial(work.salvage, *call.args)))
 
     def each(self, makers: Mapping[_Name, Callable[[], Task]]) -> Iterator[tuple[_Name, Ending]]:
         """Carry out tasks side by side, and yield each as it ends."""

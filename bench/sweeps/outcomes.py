@@ -15,7 +15,7 @@ _POINTS_KEPT = 100
 def unfinished(
     spec: RunSpec, status: Status, message: str, progress: Sequence[Progress] = ()
 ) -> Outcome:
-    """The schedules are lost, so no gap counts as met, whatever the last bounds were."""
+    """With no schedule to verify, no gap counts as met, whatever the last bounds were."""
     points = [point for point in progress if point.time is not None]
     points = points[:: -max(1, math.ceil(len(points) / _POINTS_KEPT))][::-1]
     last = points[-1] if points else Progress("build")

@@ -9,12 +9,17 @@ from bench.records import Machine, Status
 
 @dataclass(frozen=True)
 class Task:
-    """`call` is a pickled function of one `Context`. It is unpickled after the plugins load."""
+    """`call` is a pickled function of one `Context`. It is unpickled after the plugins load.
+
+    `salvage`, a function of the `Ending` and the `Context`, follows a call that was ended for its
+    time or memory. Its value, unless it is None, becomes the task's.
+    """
 
     call: bytes
     plugins: list[PluginSource] = field(default_factory=list)
     seconds: float | None = None
     memory_gb: float | None = None
+    salvage: bytes | None = None
 
 
 @dataclass(frozen=True)

@@ -93,20 +93,26 @@ def _supervise(
     context: Any = multiprocessing.get_context("fork" if forking else "spawn")
     with tempfile.TemporaryDirectory(prefix="ccbench-") as scratch:
         output, scratch_log = Path(scratch, "output"), Path(scratch, "solver.log")
-        receiver, sender = context.Pipe(duplex=False)
         inherited = own_descriptors if forking else ()
-        child = context.Process(
-            target=carry_out, args=(task, log_path or scratch_log, output, sender, inherited)
-        )
-        try:
-            child.start()
-            sender.close()
-            ending = _watch(child, receiver, task, beat)
-        finally:
-            if child.pid is not None:
-                kill_tree(child.pid)
-                child.join()
-            receiver.close()
+
+        def attempt(killed: Ending | None) -> Ending:
+            receiver, sender = context.Pipe(duplex=False)
+            arguments = (task, killed, log_path or scratch_log, output, sender, inherited)
+            child = context.Process(target=carry_out, args=arguments)
+            try:
+                child.start()
+                sender.close()
+                return _watch(child, receiver, task, beat)
+            finally:
+                if child.pid is not None:
+                    kill_tree(child.pid)
+                    child.join()
+                receiver.close()
+
+        ending = attempt(None)
+        # After a crash, nothing that the solver said before it is trusted.
+        if task.salvage and ending.failure in (Status.OUT_OF_MEMORY, Status.OVERRUN):
+            ending = replace(ending, value=attempt(ending).value)
         log = _read(scratch_log) + _read(output, last=_OUTPUT_KEPT_BYTES)
     return replace(ending, log=log, message=ending.message and anonymous(ending.message))
 

@@ -3,20 +3,23 @@
 import json
 import pickle
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 from bench.preparation import prepare
 from bench.records import Method, Outcome, Preparation, RunSpec, Status
-from bench.run import run
+from bench.run import RunResult, run
 from bench.solvers import get_solver, register_solver
 from bench.sweeps.child import Context
+from bench.sweeps.journal import Journalling, Replay
 from bench.sweeps.outcomes import unfinished
+from bench.sweeps.task import Ending
 from cases import InputError
 from formulations import build, get_variant, register_variant
 
-# A search stops short of the memory limit, where the watchdog would end it and lose its schedules.
+# A search stops short of the memory limit if it can, so that the solver confirms its bound.
 _SEARCH_MEMORY_SHARE = 0.9
+_JOURNAL = "journal"
 
 
 class Parcel(NamedTuple):
@@ -87,15 +90,43 @@ def solve(
             f"and the sweep began with {expected or 'none'}"
         )
         return Solved(unfinished(spec, Status.SKIPPED, message), None)
-    case = pickle.loads(parcel.case)
-    result = run(
-        case,
-        spec,
-        preparation,
-        log_path=context.log_path,
-        on_progress=context.report,
-        memory_gb=spec.memory_limit_gb and spec.memory_limit_gb * _SEARCH_MEMORY_SHARE,
-    )
+    with closing(Journalling(get_solver(spec.engine), context.scratch / _JOURNAL)) as solver:
+        result = run(
+            pickle.loads(parcel.case),
+            spec,
+            preparation,
+            log_path=context.log_path,
+            on_progress=context.report,
+            solver=solver,
+            memory_gb=spec.memory_limit_gb and spec.memory_limit_gb * _SEARCH_MEMORY_SHARE,
+        )
+    return _solved(spec, result, version)
+
+
+def salvage(
+    parcel: Parcel,
+    spec: RunSpec,
+    preparation: Preparation,
+    version: str | None,
+    killed: Ending,
+    context: Context,
+) -> Solved | None:
+    """Judge what a search had found by the time it was killed, if it had found a schedule."""
+    assert killed.failure is not None
+    replay = Replay(context.scratch / _JOURNAL, killed.failure)
+    if not replay.has_incumbent or killed.progress[-1].phase != "solve":
+        return None
+    parcel.register()
+    result = run(pickle.loads(parcel.case), spec, preparation, solver=replay)
+    known = {
+        "message": f"solve: {killed.message}",
+        "peak_memory_gb": killed.peak_memory_gb,
+        "iterations": None,
+    }
+    return _solved(spec, result._replace(outcome=result.outcome.model_copy(update=known)), version)
+
+
+def _solved(spec: RunSpec, result: RunResult, version: str | None) -> Solved:
     schedule = None
     if result.schedule is not None:
         schedule = json.dumps(

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bench.records import Status
-from bench.solvers import Point, Solver, SolverResult, get_solver, register_solver
+from bench.solvers import Point, Settings, Solver, SolverResult, get_solver, register_solver
 from formulations import get_variant, register_variant
 
 
@@ -38,13 +38,19 @@ class Puppet(Solver):
                     print(helper.pid, file=helpers)
             while (stage() / f"hold-{settings.seed}").exists():
                 time.sleep(0.05)
-            if result := self.misbehave(settings):
+            if result := self.misbehave(model, settings):
                 return result
         return get_solver("highs").solve(model, replace(settings, options={}))
 
-    def misbehave(self, settings):
+    def misbehave(self, model, settings):
         act = None if (stage() / "behave").exists() else settings.options.get("act")
-        if act in ("segfault", "hang"):
+        if act and act.startswith("find, then "):
+            act = act.removeprefix("find, then ")
+            best = get_solver("highs").solve(model, Settings())
+            settings.on_point(Point(0.01, best.objective, None, 2, best.x))
+            settings.on_point(Point(0.02, best.objective, 0.995 * best.objective, 3))
+            settings.on_point(Point(0.03, best.objective, 0.996 * best.objective, 4))
+        elif act in ("segfault", "hang"):
             settings.on_point(Point(1.5, None, 90.0, 7))
         if act == "segfault":
             os.kill(os.getpid(), signal.SIGSEGV)

@@ -7,6 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import bench
 from bench.sweeps import dispatch
 from bench.sweeps.privacy import anonymous
 from cases import InputError
@@ -51,6 +52,30 @@ def test_a_solver_that_ignores_its_limit_is_ended(stage, monkeypatch):
     runs = stage.sweep(solvers=acting("hang"), time_limit=0.1)
     assert set(runs.status) == {"overrun"}
     assert not stage.solver_processes()
+
+
+@pytest.mark.parametrize(("act", "status"), [("hog", "out_of_memory"), ("hang", "overrun")])
+def test_a_killed_search_keeps_the_gaps_it_met_and_its_schedule(stage, monkeypatch, act, status):
+    monkeypatch.setattr(dispatch, "_GRACE_SECONDS", 3.0)
+    limit = {"time_limit": 1} if act == "hang" else {"memory_limit_gb": 0.4}
+    runs = stage.sweep(solvers=acting(f"find, then {act}"), **limit)
+    assert list(runs.status) == ["optimal", status]
+    assert list(zip(runs.time, runs.nodes, strict=True)) == [(0.02, 3), (0.03, 4)]
+    assert list(runs.gap) == pytest.approx([0.005, 0.004])
+    assert list(runs.true_cost) == pytest.approx([stage.optimum] * 2)
+    assert runs.verified.all()
+    assert runs.root_lp_time.notna().all()
+    assert runs.message[0].startswith("solve: ended")
+    assert (runs.peak_memory_gb[0] > 0.4) == (act == "hog")
+    (schedule,) = (stage.out / "schedules").iterdir()
+    assert bench.verify("case.json", schedule).verified
+    assert len(stage.solves()) == 1
+
+
+def test_a_solver_that_crashes_is_not_believed(stage):
+    runs = stage.sweep(solvers=acting("find, then segfault"))
+    assert list(runs.status) == ["crashed"] * 2
+    assert runs.verified.isna().all()
 
 
 def test_a_part_that_fails_to_build_costs_only_its_own_runs(stage):
