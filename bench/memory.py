@@ -1,8 +1,10 @@
-"""The most memory that this process has held, as the operating system counts it."""
+"""This process's memory: its peak as the operating system counts it, and its garbage collector."""
 
+import gc
 import re
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 GB = 2**30
@@ -22,3 +24,19 @@ def peak_memory_gb() -> float:
 
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / GB
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making many objects without cycles, which the collector would visit again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            if not gc.get_freeze_count():
+                # This moves them to the oldest generation without a search.
+                gc.freeze()
+                gc.unfreeze()
+            gc.enable()

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from bench.gaps import rounding
+from bench.memory import collector_paused
 from bench.records import CaseSummary, GapResult, ModelSize, Record
-from bench.store import Store, collector_paused
+from bench.store import Store
 from bench.study_index import current_records
+from bench.text import inert
 from cases.errors import InputError
 
 __all__ = [
@@ -125,8 +127,7 @@ def runs_csv(runs: pd.DataFrame) -> bytes:
 
 
 def _text_cell(text: str) -> str:
-    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
-        text = f"'{text}"
+    text = inert(text)
     # Semicolons and tabs are quoted too, since some spreadsheets split cells there.
     return '"' + text.replace('"', '""') + '"' if set(text) & set('",;\t\r\n') else text
 

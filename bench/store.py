@@ -1,9 +1,7 @@
 """A results folder on disk. Every file in it is replaced whole or not at all."""
 
-import gc
 import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -17,22 +15,6 @@ from cases.model import Data
 
 FORMAT_VERSION = 1
 _Stored = TypeVar("_Stored", bound=Data)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Records hold no cycles, and searching thousands for some takes as long as reading them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            if not gc.get_freeze_count():
-                # This moves them to the oldest generation without a search.
-                gc.freeze()
-                gc.unfreeze()
-            gc.enable()
 
 
 class StoredPreparation(Data):

@@ -6,12 +6,13 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import Field, field_validator
 
 from bench.gaps import parse_gap
 from bench.records import GapMode, Method, OptionValue
+from bench.solvers.base import LARGEST_SEED, MOST_THREADS
 from cases.errors import InputError, did_you_mean
 from cases.files import parse, read_text
 from cases.model import Data
@@ -20,8 +21,6 @@ __all__ = ["SolverEntry", "Study", "StudyFile", "read_study", "study_names"]
 
 _BUILT_IN = Path(__file__).parent / "studies"
 _MOST_SEEDS = 100_000
-# The largest seed that every solver takes.
-_LARGEST_SEED = 2_000_000_000
 
 
 def _seed_list(value: object) -> object:
@@ -30,10 +29,10 @@ def _seed_list(value: object) -> object:
     if type(value) is int and 1 <= value <= _MOST_SEEDS:
         return list(range(value))
     seeds = list(value) if isinstance(value, list | tuple | range) else []
-    if seeds and all(type(seed) is int and 0 <= seed <= _LARGEST_SEED for seed in seeds):
+    if seeds and all(type(seed) is int and 0 <= seed <= LARGEST_SEED for seed in seeds):
         return list(dict.fromkeys(seeds))
     raise ValueError(
-        f"give a count from 1 to {_MOST_SEEDS:,}, or a list of seeds from 0 to {_LARGEST_SEED:,}"
+        f"give a count from 1 to {_MOST_SEEDS:,}, or a list of seeds from 0 to {LARGEST_SEED:,}"
     )
 
 
@@ -92,7 +91,7 @@ class Study(Data):
     method: Method = "direct"
     gap_mode: GapMode = "trajectory"
     time_limit: float | None = Field(None, gt=0, le=1e9, strict=True)
-    threads: int = Field(1, ge=1, le=1024, strict=True)
+    threads: int = Field(1, ge=1, le=MOST_THREADS, strict=True)
     memory_limit_gb: float | None = Field(None, gt=0, strict=True)
 
     _seeds = field_validator("seeds", mode="before")(_seed_list)
@@ -114,12 +113,12 @@ class Study(Data):
     @field_validator("method", mode="before")
     @classmethod
     def _method(cls, value: object) -> object:
-        return _check_choice(value, ("direct", "priced"))
+        return _check_choice(value, get_args(Method))
 
     @field_validator("gap_mode", mode="before")
     @classmethod
     def _gap_mode(cls, value: object) -> object:
-        return _check_choice(value, ("trajectory", "separate"))
+        return _check_choice(value, get_args(GapMode))
 
     def overridden(self, changes: Mapping[str, object]) -> "Study":
         """This study with some keys replaced, checked as they would be in a file."""

@@ -9,7 +9,7 @@ from pydantic import ConfigDict
 from cases.errors import InputError, did_you_mean
 from cases.files import parse, write_atomically
 from cases.json_text import read_json
-from cases.model import Case, Data
+from cases.model import Case, Data, FormatVersion
 from cases.offers import Offers
 from cases.registry import PGLIB_PREFIX, case_names, named_case, pglib_file
 from cases.schedule import Schedule
@@ -79,9 +79,18 @@ class _Solved(Data):
 
     model_config = ConfigDict(extra="ignore")
 
-    schedule: Schedule | None
+    format_version: FormatVersion = 1
     objective: float | None = None
     offers: Offers | None = None
+    schedule: Schedule | None
+
+
+def schedule_json(
+    schedule: Schedule, objective: float | None, offers: Offers, indent: int | None = None
+) -> bytes:
+    """The content of a file that `load_schedule` reads."""
+    solved = _Solved(objective=objective, offers=offers, schedule=schedule)
+    return f"{solved.model_dump_json(indent=indent)}\n".encode()
 
 
 def load_schedule(path: str | Path) -> tuple[Schedule, float | None, Offers | None]:

@@ -7,22 +7,21 @@ from pathlib import Path
 
 from pydantic import Field
 
-from cases import limits
 from cases.errors import InputError, did_you_mean
 from cases.files import parse
 from cases.model import Case, Data
 
 PGLIB_PREFIX = "pglib:"
 _MISO_NAME = re.compile(r"miso(?P<lite>-lite)?-s(?P<scenario>\d)")
-# Refused before generating a case that the model-size limit would refuse anyway.
-_MISO_MOST_SIZE_HOURS = 10_000
 
 _registered: dict[str, Callable[[], Case]] = {}
 
 
 class _MisoOptions(Data):
-    size: float = Field(1.0, gt=0, le=100)
-    hours: int | None = Field(None, ge=1, le=limits.MAX_HOURS)
+    """`miso_case` checks the ranges."""
+
+    size: float = 1.0
+    hours: int | None = None
     seed: int = Field(0, ge=0)
     ramps: float = 1.0
 
@@ -67,7 +66,10 @@ def named_case(source: str) -> Case | None:
     from cases.builtin import miso_case
 
     chosen = _miso_options(source, options)
-    return miso_case(int(miso["scenario"]), lite=bool(miso["lite"]), **chosen.model_dump())
+    try:
+        return miso_case(int(miso["scenario"]), lite=bool(miso["lite"]), **chosen.model_dump())
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _miso_options(source: str, text: str) -> _MisoOptions:
@@ -77,10 +79,7 @@ def _miso_options(source: str, text: str) -> _MisoOptions:
         if not equals or key in options:
             raise InputError(f"{source}: give each option once, as in size=2,hours=48,seed=3.")
         options[key] = value
-    chosen = parse(_MisoOptions, options, source)
-    if chosen.size * (chosen.hours or 0) > _MISO_MOST_SIZE_HOURS:
-        raise InputError(f"{source}: size × hours may be {_MISO_MOST_SIZE_HOURS:,} at most.")
-    return chosen
+    return parse(_MisoOptions, options, source)
 
 
 def pglib_files() -> dict[str, Path]:

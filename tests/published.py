@@ -15,8 +15,8 @@ from bench.reporting.pairing import Pairing
 from bench.reporting.table import Cell, Column, Table
 from bench.reporting.tables import cells
 from bench.reporting.tables.catalogue import all_tables
-from bench.reporting.text import fixed, seconds
 from bench.sweeps.plan import make_plan
+from bench.text import fixed, seconds
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md"]

@@ -1,6 +1,5 @@
 """Search many random cases for a variant's faults."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from bench.checking.solving import second_opinion
 from bench.plugins import load_plugins, plugin_faults
 from cases import Case, InputError, save_case
 from cases.files import write_atomically
+from cases.loading import schedule_json
 from formulations import Variant, get_variant
 
 DEFAULT_TRIALS = 100
@@ -97,8 +97,7 @@ def save_fault(fault: Fault, folder: str | Path) -> tuple[Path, Path]:
     stem = fault.kind.name.lower().replace("_", "-")
     case_path, schedule_path = (Path(folder) / f"{stem}{end}.json" for end in ("", ".schedule"))
     save_case(fault.case.model_copy(update={"name": stem}), case_path)
-    solved = {"offers": fault.offers, "schedule": fault.schedule.model_dump(mode="json")}
-    write_atomically(schedule_path, f"{json.dumps(solved, indent=1)}\n".encode())
+    write_atomically(schedule_path, schedule_json(fault.schedule, None, fault.offers, indent=1))
     return case_path, schedule_path
 
 

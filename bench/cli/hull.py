@@ -1,5 +1,7 @@
 """`hull`: the convex-hull bound, and each variant's distance from it."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -32,10 +34,15 @@ def hull(
     from bench.plugins import load_plugins
     from cases import load_case
 
-    load_plugins(plugin)
+    # Whatever a plugin prints must not mix with the result.
+    with redirect_stdout(sys.stderr):
+        load_plugins(plugin)
+        loaded = [load_case(source) for source in cases]
     found = []
-    for case in [load_case(source) for source in cases]:
-        for bound in hull_bound(case, formulation or DEFAULT_FORMULATIONS, tolerance=tolerance):
+    for case in loaded:
+        with redirect_stdout(sys.stderr):
+            bounds = hull_bound(case, formulation or DEFAULT_FORMULATIONS, tolerance=tolerance)
+        for bound in bounds:
             found.append(bound)
             if out:
                 HullFile.read(out).with_bound(bound).write(out)

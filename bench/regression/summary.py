@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from bench.regression.findings import Comparison, Finding, Scope, Timing
 from bench.reporting.formats.markdown import escape
-from bench.reporting.text import counted, factor, printable, span
+from bench.text import counted, factor, printable, span
 
 _SCOPE = ("Case", "Formulation", "Solver")
 

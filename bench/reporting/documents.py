@@ -7,7 +7,7 @@ from bench.reporting.formats.latex import latex_document, to_latex
 from bench.reporting.formats.markdown import escape, paragraph, to_markdown
 from bench.reporting.formats.spreadsheet import csv_text, to_csv
 from bench.reporting.table import Cell, Table
-from bench.reporting.text import printable
+from bench.text import printable
 
 MEANING = (
     "A verdict says whether the paper's finding holds on this folder's cases and solvers, by a "

@@ -11,9 +11,9 @@ from bench.decomposition.hull_file import FILE_NAME, HullBound, HullFile
 from bench.records import CaseSummary, Record
 from bench.reporting.paper import BASELINES, other_name
 from bench.reporting.sample import Run, Sample
-from bench.reporting.text import counted, slug, unique
 from bench.results import load_cases, load_records
 from bench.store import Store
+from bench.text import counted, slug, unique
 
 REPORT_FOLDER = "report"
 _Item = TypeVar("_Item")

@@ -12,7 +12,7 @@ from bench.reporting.figures.isolation import CASES_DRAWN, Drawing
 from bench.reporting.folder import Folder
 from bench.reporting.table import Table, marks
 from bench.reporting.tables.provenance import provenance
-from bench.reporting.text import counted, listed, printable
+from bench.text import counted, listed, printable
 
 
 def to_html(

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from bench.records import Status
 from bench.reporting.sample import Measure, Reading, Run
-from bench.reporting.text import factor, span
 from bench.statistics import MINIMUM_PAIRS, SHIFTS, Ratio, paired_ratio
+from bench.text import factor, span
 
 
 class Pairing:

@@ -7,8 +7,10 @@ for Combined-Cycle Units in MISO Day-Ahead Market". Nothing here enters a measur
 from collections.abc import Sequence
 
 from bench.reporting.table import Cell, Column, Table
+from formulations.paper import PAPER_VARIANTS
 
-_SAME_MODEL = {"F-1": "HM-2", "HM-2": "F-1", "F-3": "HM-4", "HM-4": "F-3"}
+_ALIASES = {variant.name: variant.alias_of for variant in PAPER_VARIANTS if variant.alias_of}
+_SAME_MODEL = _ALIASES | {original: alias for alias, original in _ALIASES.items()}
 BASELINES = ("F-1", "HM-2")
 GAPS = ("0.5%", "0.1%", "0.01%")
 

@@ -14,7 +14,7 @@ from bench.reporting.formats.terminal import print_table, print_wrapped
 from bench.reporting.page import to_html
 from bench.reporting.table import Table
 from bench.reporting.tables.catalogue import all_tables
-from bench.reporting.text import counted, printable
+from bench.text import counted, printable
 from cases.errors import InputError
 from cases.files import write_atomically
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count, groupby, product
 from string import ascii_lowercase
 
-from bench.reporting.text import printable
+from bench.text import printable
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from formulations.ir import Floats, Model
 Options = Mapping[str, OptionValue]
 
 # Solvers write "no value" as 1e20, 1e75, 1e100 or infinity.
-_INFINITY = 1e20
-_MOST_THREADS = 1024
-_LARGEST_SEED = 2_000_000_000
+INFINITY = 1e20
+MOST_THREADS = 1024
+# The largest seed that every solver takes.
+LARGEST_SEED = 2_000_000_000
 _MEMORY_CHECK_SECONDS = 0.1
 
 
@@ -56,10 +57,10 @@ class Settings:
         # Past these ranges some solver would ignore the value, and the record would be wrong.
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise InputError(f"The time limit is {self.time_limit}. Give some seconds above 0.")
-        if not 1 <= self.threads <= _MOST_THREADS:
-            raise InputError(f"{self.threads} threads cannot be used. Give 1 to {_MOST_THREADS}.")
-        if not 0 <= self.seed <= _LARGEST_SEED:
-            raise InputError(f"The seed is {self.seed}. Give one from 0 to {_LARGEST_SEED}.")
+        if not 1 <= self.threads <= MOST_THREADS:
+            raise InputError(f"{self.threads} threads cannot be used. Give 1 to {MOST_THREADS}.")
+        if not 0 <= self.seed <= LARGEST_SEED:
+            raise InputError(f"The seed is {self.seed}. Give one from 0 to {LARGEST_SEED}.")
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class SolverResult:
 
 def finite(value: float | None) -> float | None:
     """The value, or None for a solver's stand-in for infinity."""
-    return float(value) if value is not None and abs(value) < _INFINITY else None
+    return float(value) if value is not None and abs(value) < INFINITY else None
 
 
 class Recorder:
@@ -121,7 +122,7 @@ class Recorder:
             self._record(nodes, np.array(x, dtype=np.float64))
 
     def bound(self, bound: float, nodes: float) -> None:
-        if bound > self._bound and abs(bound) < _INFINITY:
+        if bound > self._bound and abs(bound) < INFINITY:
             self._bound = bound
             self._record(nodes, None)
 

@@ -1,13 +1,11 @@
 """SCIP, through PySCIPOpt."""
 
-import gc
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, ClassVar
 
+from bench.memory import collector_paused
 from bench.records import OptionValue, Status
-from bench.solvers.base import Recorder, Settings, SolverResult
+from bench.solvers.base import INFINITY, Recorder, Settings, SolverResult
 from bench.solvers.native import NativeSolver
 from formulations.ir import Model
 
@@ -20,19 +18,6 @@ _STATUSES = {
     "inforunbd": Status.UNBOUNDED,
     "memlimit": Status.OUT_OF_MEMORY,
 }
-_INFINITY = 1e20
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Loading makes an object per row and column, and the collector would visit each many times."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @collector_paused()
@@ -48,7 +33,7 @@ def load(model: Model) -> tuple[Any, list[Any]]:
     matrix, nothing = model.matrix, Expr()
     starts, values = matrix.indptr.tolist(), matrix.data.tolist()
     members = [variables[j] for j in matrix.indices.tolist()]
-    lower, upper = (side.clip(-_INFINITY, _INFINITY) for side in (model.row_lower, model.row_upper))
+    lower, upper = (side.clip(-INFINITY, INFINITY) for side in (model.row_lower, model.row_upper))
     add_row, add_coefficient = scip.addCons, scip.addCoefLinear
     for i, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
         row = add_row(ExprCons(nothing, low, high))
@@ -61,7 +46,7 @@ def add_variables(scip: Any, model: Model) -> list[Any]:
     """Add the columns and the objective."""
     binary = model.integer & (model.lower >= 0) & (model.upper <= 1)
     kinds = ["CIB"[kind] for kind in (model.integer.astype(int) + binary).tolist()]
-    lower, upper = (side.clip(-_INFINITY, _INFINITY) for side in (model.lower, model.upper))
+    lower, upper = (side.clip(-INFINITY, INFINITY) for side in (model.lower, model.upper))
     scip.addObjoffset(model.offset)
     columns = zip(kinds, lower.tolist(), upper.tolist(), model.cost.tolist(), strict=True)
     return [scip.addVar(f"x{j}", *column) for j, column in enumerate(columns)]
@@ -128,7 +113,7 @@ def _parameters(settings: Settings) -> dict[str, OptionValue]:
     parameters = {
         **settings.options,
         "limits/gap": settings.gap,
-        "limits/time": settings.time_limit and min(settings.time_limit, _INFINITY),
+        "limits/time": settings.time_limit and min(settings.time_limit, INFINITY),
         "limits/primal": settings.target,
         "lp/threads": min(settings.threads, 64),
         "randomization/randomseedshift": settings.seed,

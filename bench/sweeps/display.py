@@ -15,6 +15,7 @@ from bench.gaps import format_gap
 from bench.records import Record, RunSpec, Status
 from bench.sweeps.outcomes import FAILURES
 from bench.sweeps.plan import Plan
+from bench.text import counted, printable
 
 
 class Display:
@@ -42,7 +43,9 @@ class Display:
 
     def open(self, plan: Plan, folder: Path, jobs: int | None) -> None:
         where = "on Dask" if jobs is None else f"{jobs} at a time"
-        self.say(f"Study {plan.study.name}: {_count(len(plan.specs))}, {where}, into {folder}")
+        self.say(
+            f"Study {plan.study.name}: {counted(len(plan.specs), 'run')}, {where}, into {folder}"
+        )
 
     def list_runs(self, plan: Plan, jobs: int | None) -> None:
         for number, spec in enumerate(plan.specs, 1):
@@ -61,20 +64,20 @@ class Display:
     def superseded(self, count: int) -> None:
         if count:
             self.warn(
-                f"{_count(count)} in this folder had another case, model, gaps, limit, option or "
-                "solver version. They stay in records/ and are left out of the results."
+                f"{counted(count, 'run')} in this folder had another case, model, gaps, limit, "
+                "option or solver version. They stay in records/ and are left out of the results."
             )
 
     def start(self, total: int, done: int) -> None:
         if done and not self._total:
-            self.say(f"{done} of {_count(total)} already done")
+            self.say(f"{done} of {counted(total, 'run')} already done")
         self._total, self._done = total, done
         self._progress.update(self._bar, total=total, completed=done)
         if self._console.is_terminal and done < total:
             self._progress.start()
 
     def running(self, specs: Sequence[RunSpec]) -> None:
-        self._progress.update(self._bar, description=_printable(" | ".join(map(_name, specs[:4]))))
+        self._progress.update(self._bar, description=printable(" | ".join(map(_name, specs[:4]))))
 
     def ran(self, record: Record) -> None:
         self._done += 1
@@ -86,13 +89,15 @@ class Display:
         self.close()
         counts = Counter(record.outcome.status for record in records)
         parts = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-        self.say(f"The folder holds {_count(len(records))}: {parts}")
+        self.say(f"The folder holds {counted(len(records), 'run')}: {parts}")
         if failures := sum(counts[status] for status in FAILURES):
-            self.warn(f"{_count(failures)} failed. See logs/; --retry-failed runs them again.")
+            self.warn(
+                f"{counted(failures, 'run')} failed. See logs/; --retry-failed runs them again."
+            )
         if owed:
             self.warn(
-                f"{_count(owed)} of other sweeps into this folder must be repeated with new flow "
-                "rows. Run those sweeps again."
+                f"{counted(owed, 'run')} of other sweeps into this folder must be repeated with "
+                "new flow rows. Run those sweeps again."
             )
 
     def close(self) -> None:
@@ -101,18 +106,10 @@ class Display:
 
 
 def _print(console: Console, text: str) -> None:
-    text = _printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
+    text = printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
     # A closed terminal must not end days of work.
     with suppress(OSError):
         console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
-
-
-def _count(runs: int) -> str:
-    return f"{runs:,} run{'' if runs == 1 else 's'}"
 
 
 def _name(spec: RunSpec) -> str:

@@ -9,8 +9,9 @@ from typing import NoReturn
 
 from rich.console import Console
 
+from bench.memory import collector_paused
 from bench.results import Results, runs_frame, trajectories_frame
-from bench.store import Store, collector_paused
+from bench.store import Store
 from bench.sweeps.child import disk_is_full
 from bench.sweeps.dask_pool import DaskPool
 from bench.sweeps.display import Display

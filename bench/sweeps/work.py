@@ -1,6 +1,5 @@
 """The tasks of a sweep, as they are carried out in a watched process."""
 
-import json
 import pickle
 import time
 from contextlib import closing, suppress
@@ -15,6 +14,7 @@ from bench.sweeps.journal import Journalling, Replay
 from bench.sweeps.outcomes import unfinished
 from bench.sweeps.task import Ending
 from cases import InputError
+from cases.loading import schedule_json
 from formulations import build, get_variant, register_variant
 
 # A search stops short of the memory limit if it can, so that the solver confirms its bound.
@@ -127,15 +127,7 @@ def salvage(
 
 
 def _solved(spec: RunSpec, result: RunResult, version: str | None) -> Solved:
-    schedule = None
+    offers, schedule = get_variant(spec.formulation).offers, None
     if result.schedule is not None:
-        schedule = json.dumps(
-            {
-                "format_version": 1,
-                "objective": result.outcome.objective,
-                "offers": get_variant(spec.formulation).offers,
-                "schedule": result.schedule.model_dump(mode="json"),
-            },
-            separators=(",", ":"),
-        ).encode()
+        schedule = schedule_json(result.schedule, result.outcome.objective, offers)
     return Solved(result.outcome, version, result.model_hash, schedule)

@@ -16,6 +16,7 @@ from time import process_time
 from pyscipopt import Expr, ExprCons, quicksum
 from pyscipopt.scip import Term
 
+from bench.memory import collector_paused
 from bench.solvers import highs, scip
 from cases import load_case
 from formulations import build
@@ -92,7 +93,7 @@ WAYS = {
 def seconds(load, model):
     gc.collect()
     # Every way gets the adapter's pause of the garbage collector.
-    with scip.collector_paused():
+    with collector_paused():
         started = process_time()
         solver = load(model)
         elapsed = process_time() - started

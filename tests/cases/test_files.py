@@ -125,7 +125,7 @@ def test_a_failed_write_is_a_message_and_leaves_nothing_behind(tmp_path):
         ("", "no case has this name"),
         ("tiny:seed=1", "only the miso cases"),
         ("miso-s1:sise=2", "Did you mean 'size'"),
-        ("miso-s1:size=0", "size: .*greater than 0"),
+        ("miso-s1:size=0", "size=0: size must be above 0"),
         ("miso-s1:size", "each option once"),
         ("miso-s1:size=100,hours=8000", "at most"),
     ],
@@ -167,6 +167,8 @@ def test_schedule_files(tmp_path):
         )
     with pytest.raises(InputError, match="Upgrade ccbench"):
         load_schedule(write(tmp_path, edited(solved, {"schedule/format_version": 2})))
+    with pytest.raises(InputError, match="format_version: version 2 is not one"):
+        load_schedule(write(tmp_path, solved | {"format_version": 2}))
 
 
 def test_the_published_schema_is_current():

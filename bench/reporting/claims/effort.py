@@ -8,8 +8,8 @@ from bench.reporting.claims.verdicts import Evidence, Rule, Verdict
 from bench.reporting.folder import Folder, Pool
 from bench.reporting.pairing import Pairing
 from bench.reporting.sample import Measure
-from bench.reporting.text import counted
 from bench.statistics import MINIMUM_PAIRS, SHIFTS
+from bench.text import counted
 
 _NOUNS = {"time": "time", "nodes": "nodes", "root_lp_time": "root-LP time"}
 _UNITS = {"time": "s", "nodes": "nodes", "root_lp_time": "s"}

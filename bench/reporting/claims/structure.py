@@ -9,7 +9,7 @@ from bench.reporting.folder import Contest, Folder, grouped
 from bench.reporting.sample import ILLEGAL_MOVE, Sample
 from bench.reporting.tables.cells import describe
 from bench.reporting.tables.models import size_of
-from bench.reporting.text import counted, money, whole
+from bench.text import counted, money, whole
 
 # A looser solve can stop before it finds the illegal schedule that would be cheaper.
 SEARCHED_GAP = 1e-4

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from bench.reporting.folder import Folder
-from bench.reporting.text import printable
+from bench.text import printable
 
 
 class Verdict(StrEnum):

@@ -9,7 +9,7 @@ import matplotlib.style
 from bench.reporting.figures import effort, integrality, plant, progress, style
 from bench.reporting.figures.isolation import CASES_DRAWN, Drawing
 from bench.reporting.folder import Folder, grouped
-from bench.reporting.text import printable, slug, unique
+from bench.text import printable, slug, unique
 
 
 def draw_all(folder: Folder) -> list[Drawing]:

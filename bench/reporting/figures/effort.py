@@ -2,7 +2,6 @@
 
 import math
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -11,8 +10,8 @@ from bench.records import Status
 from bench.reporting.figures import style
 from bench.reporting.folder import Contest, Pool, Section
 from bench.reporting.sample import Measure, Sample
-from bench.reporting.text import counted, listed
 from bench.statistics import SHIFTS
+from bench.text import counted, listed
 
 # What a logarithmic axis shows in place of zero.
 _LEAST: dict[Measure, float] = {"time": 1e-3, "nodes": 1.0}
@@ -40,12 +39,14 @@ def time_and_nodes(section: Section, contest: Contest) -> style.Sketch | None:
         style.plain_log_ticks(axes.xaxis, low, high, most=4)
     axes.set_yticks(range(len(names)), [style.short(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
-    key: dict[str, Artist] = {
+    key = {
         "one seed": Line2D([], [], marker="o", markersize=2.5, color=style.GREY, ls=""),
         "censored": Line2D([], [], marker=">", mfc="white", color=style.GREY, ls=""),
         "mean": Line2D([], [], marker="|", markersize=7, color="black", linestyle=""),
     }
-    style.add_legend(figure, key)
+    drawn = {line.get_marker() for axes in grid.flat for line in axes.lines}
+    if shown := {label: mark for label, mark in key.items() if mark.get_marker() in drawn}:
+        style.add_legend(figure, shown)
     return style.Sketch(
         figure,
         f"Time and nodes to each gap on {contest.label} ({section.label}), "
@@ -94,7 +95,7 @@ def performance_profiles(section: Section) -> style.Sketch | None:
             places = sorted({1.0, *steps, end})
             shares = [100 * sum(step <= place for step in steps) / len(ratios) for place in places]
             look = style.look_of(name)._asdict()
-            marked = slice(0, len(places) - 1, 1 + len(places) // 12)
+            marked = slice(0 if shares[0] else 1, len(places) - 1, 1 + len(places) // 12)
             axes.step(places, shares, where="post", markevery=marked, markersize=2.8, **look)
         title = f"Gap {format_gap(gap)}, {counted(len(ratios), 'instance')}"
         axes.set(

@@ -2,10 +2,11 @@
 
 import math
 
+from bench.gaps import format_gap
 from bench.reporting.figures import style
 from bench.reporting.folder import Contest, Section
 from bench.reporting.tables.bounds import integrality_gap
-from bench.reporting.text import fixed
+from bench.text import fixed
 
 
 def integrality_bars(section: Section, contest: Contest) -> style.Sketch | None:
@@ -36,6 +37,7 @@ def integrality_bars(section: Section, contest: Contest) -> style.Sketch | None:
     return style.Sketch(
         figure,
         f"Integrality gaps, (MIP − LP)/MIP, on {contest.label} ({section.label}), from each "
-        "variant's cheapest legal schedule over the seeds. A hatched bar rests on an unfinished "
-        "solve and is an upper limit.",
+        "variant's cheapest legal schedule over the seeds. Each can overstate by the gap of its "
+        f"solve (asked for: {format_gap(contest.gaps[-1])}), so a smaller difference ranks "
+        "nothing. A hatched bar rests on an unfinished solve and is an upper limit.",
     )

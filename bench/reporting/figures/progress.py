@@ -6,7 +6,7 @@ from bench.gaps import relative_gap
 from bench.reporting.figures import style
 from bench.reporting.folder import Contest, Section
 from bench.reporting.sample import Run
-from bench.reporting.text import counted, listed
+from bench.text import counted, listed
 
 _EARLIEST = 1e-3
 
@@ -49,6 +49,8 @@ def gap_against_time(section: Section, contest: Contest) -> style.Sketch | None:
         f"median time, of {counted(contest.seeds, 'seed')}, from its first incumbent. Grey lines "
         f"are the gaps asked for; gaps under {floor:.2g}% are drawn at that value."
     )
+    if any(len({time for time, _ in curve}) == 1 for curve in curves.values()):
+        caption += " A lone marker is a run whose first incumbent was its last."
     absent = [name for name in contest.variants if name not in curves and name not in illegal]
     for names, reason in ((illegal, "an illegal schedule"), (absent, "giving no schedule")):
         caption += f" Left out for {reason}: {listed(names)}." if names else ""

@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
 from bench.reporting.paper import other_name
-from bench.reporting.text import printable
+from bench.text import printable
 
 COLUMN_INCHES = 3.5
 GREY = "#777777"
@@ -107,7 +107,7 @@ def variant_key(variants: Iterable[str], **changes: Any) -> dict[str, Artist]:
     return {name: Line2D([], [], **look_of(name)._asdict() | changes) for name in variants}
 
 
-def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
+def add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """A legend below the axes. The figure grows to hold it."""
     labels = [short(name) for name in entries]
     columns = max(1, min(4, 72 // (max(map(len, labels)) + 9)))

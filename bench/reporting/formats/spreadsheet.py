@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable
 
 from bench.reporting.table import Cell, Row, Table
+from bench.text import inert
 
 
 def to_csv(table: Table) -> str:
@@ -34,4 +35,4 @@ def _field(cell: Cell) -> str:
         # Spreadsheets read "(12.5)" as -12.5.
         text = f"illegal {cell.text}" if cell.text.startswith("(") else cell.text
         return text.replace(",", "")
-    return f"'{cell.text}" if cell.text.lstrip().startswith(("=", "+", "-", "@")) else cell.text
+    return inert(cell.text)

@@ -8,7 +8,7 @@ from bench.records import Status
 from bench.reporting.folder import Contest, Section
 from bench.reporting.sample import Measure, Run, Sample
 from bench.reporting.table import Cell, Column, Row, Table
-from bench.reporting.text import Rounding, counted, fixed, listed, money, percent, seconds, whole
+from bench.text import Rounding, counted, fixed, listed, money, percent, seconds, whole
 from cases.schedule import Violation
 
 ABSENT = Cell("–", number=True)

@@ -7,7 +7,7 @@ from bench.reporting.folder import Contest, Pool, Section
 from bench.reporting.sample import Sample
 from bench.reporting.table import Cell, Column, Row, Table
 from bench.reporting.tables import cells
-from bench.reporting.text import listed, money, seconds, span
+from bench.text import listed, money, seconds, span
 
 _COMBINED = f"{cells.BEST_OF_SEEDS}, and the gap is against the highest bound"
 _TRUE_COST = "True cost prices the same schedule with the turbines' offers."

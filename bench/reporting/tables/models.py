@@ -4,7 +4,7 @@ from bench.records import ModelSize
 from bench.reporting.folder import Contest, Section
 from bench.reporting.table import Cell, Column, Table
 from bench.reporting.tables import cells
-from bench.reporting.text import whole
+from bench.text import whole
 
 
 def size_of(contest: Contest, variant: str) -> ModelSize | None:

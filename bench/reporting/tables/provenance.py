@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from bench.reporting.folder import Folder
 from bench.reporting.table import Cell, Column, Table
-from bench.reporting.text import listed
+from bench.text import listed
 
 
 def provenance(folder: Folder) -> list[Table]:

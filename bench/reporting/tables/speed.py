@@ -10,8 +10,8 @@ from bench.reporting.paper import other_name
 from bench.reporting.sample import Sample
 from bench.reporting.table import Cell, Column, Row, Table
 from bench.reporting.tables import cells
-from bench.reporting.text import listed, seconds
 from bench.statistics import MINIMUM_PAIRS, SHIFTS, primal_dual_integral, shifted_geometric_mean
+from bench.text import listed, seconds
 
 _VERDICTS = {"no difference shown": "unclear", "inconclusive": "–"}
 

@@ -6,8 +6,8 @@ from bench.gaps import format_gap
 from bench.reporting.folder import Contest, Folder, Pool, Section, grouped
 from bench.reporting.table import Cell, Column, Row, Table
 from bench.reporting.tables import cells
-from bench.reporting.text import slug, unique
 from bench.statistics import SHIFTS
+from bench.text import slug, unique
 
 
 def solver_times(folder: Folder) -> list[Table]:

@@ -16,7 +16,7 @@ from bench.reporting.formats.latex import escape
 from bench.reporting.formats.spreadsheet import to_csv
 from bench.reporting.formats.terminal import print_table
 from bench.reporting.table import Cell, Column, Table
-from bench.reporting.text import factor, money, seconds, span
+from bench.text import factor, money, seconds, span
 from tests.bench.reporting.records import MOVE, record, store, timed_out
 
 HOSTILE = [

@@ -60,6 +60,15 @@ def test_figures_keep_names_as_text_and_do_not_rank_an_illegal_variant(drawn):
     assert "1 illegal" in svg_texts(next(drawn.folder.glob("figures/effort.*.svg")))
 
 
+def test_a_legend_lists_only_the_marks_that_are_drawn(drawn, tmp_path):
+    def marks(report):
+        texts = svg_texts(next(report.folder.glob("figures/effort.*.svg")))
+        return [mark for mark in ("one seed", "censored", "mean") if mark in texts]
+
+    assert marks(drawn) == ["one seed", "censored", "mean"]
+    assert marks(write_report(store(tmp_path, [record()]))) == ["one seed"]
+
+
 def test_the_page_holds_everything_with_findings_first(drawn):
     page = drawn.page.read_text(encoding="utf-8")
     places = [

@@ -231,3 +231,15 @@ def test_a_notebook_session(tmp_path):
     assert solution.progress().objective.iloc[-1] == solution.objective
     solution.save(tmp_path / "solved.json")
     assert bench.Solution.model_validate_json((tmp_path / "solved.json").read_text()) == solution
+
+
+def test_what_a_plugin_prints_stays_out_of_the_hull_json(tmp_path):
+    plugin = tmp_path / "noisy.py"
+    plugin.write_text(
+        "import bench\nprint('loaded')\n"
+        "bench.register_variant(bench.get_variant('F-1').plus('noisy', print))\n"
+    )
+    process = program("hull", STEPS, "-f", "noisy", "--json", "--plugin", plugin)
+    output, errors = process.communicate()
+    assert list(strict(output)["bounds"][0]["lp_bounds"]) == ["noisy"]
+    assert "loaded" in errors and "Fleet" in errors

@@ -1,4 +1,4 @@
-"""Numbers and names as a report writes them."""
+"""Numbers and names as they are written for people."""
 
 import math
 import re
@@ -14,6 +14,12 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def inert(text: str) -> str:
+    """The text, after an apostrophe if a spreadsheet would run it as a formula."""
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if runs else text
 
 
 def slug(text: str) -> str:
