@@ -46,13 +46,14 @@ def coverage():
         for solver in dict.fromkeys(spec.solver for spec in planned):
             made = [record for record in records if record.spec.solver == solver]
             wanted = sum(spec.solver == solver for spec in planned)
-            machines = {f"{r.machine.processor}, {r.machine.jobs} at a time" for r in made}
+            processors = {record.machine.processor for record in made}
+            jobs = sorted({record.machine.jobs for record in made})
             versions = {record.solver_version for record in made}
             rows.append(
                 [
                     study,
                     " ".join([solver, *sorted(versions)]),
-                    "; ".join(sorted(machines)),
+                    f"{'; '.join(sorted(processors))}, {' or '.join(map(str, jobs))} at a time",
                     f"{len(made)} of {wanted}",
                     f"{planned[0].time_limit:g}",
                 ]
