@@ -6,7 +6,7 @@ from bench.gaps import relative_gap
 from bench.reporting.figures import style
 from bench.reporting.folder import Contest, Section
 from bench.reporting.sample import Run
-from bench.text import counted, listed
+from bench.text import listed
 
 _EARLIEST = 1e-3
 
@@ -44,10 +44,11 @@ def gap_against_time(section: Section, contest: Contest) -> style.Sketch | None:
     style.plain_log_ticks(axes.xaxis, *axes.get_xlim(), most=8)
     style.plain_log_ticks(axes.yaxis, *axes.get_ylim())
     style.add_legend(figure, key)
+    shown = "one run" if contest.seeds == 1 else f"the median by time of {contest.seeds} seeds"
     caption = (
-        f"Gap against time on {contest.label} ({section.label}). Each line is the seed with the "
-        f"median time, of {counted(contest.seeds, 'seed')}, from its first incumbent. Grey lines "
-        f"are the gaps asked for; gaps under {floor:.2g}% are drawn at that value."
+        f"Gap against time on {contest.label} ({section.label}). Each line is {shown}, from its "
+        "first incumbent. Grey lines are the gaps asked for; "
+        f"gaps under {floor:.2g}% are drawn at that value."
     )
     if any(len({time for time, _ in curve}) == 1 for curve in curves.values()):
         caption += " A lone marker is a run whose first incumbent was its last."
