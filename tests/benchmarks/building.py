@@ -4,6 +4,7 @@
     python tests/benchmarks/building.py
 
 Each measurement is a fresh process. Imports are outside the clock and inside the peak memory.
+The growth with size compares the fastest of five, since one timing is noisier than what it tests.
 """
 
 import json
@@ -40,10 +41,10 @@ def egret(path):
     return perf_counter() - started, model.nconstraints()
 
 
-def measure(label, builder, path):
+def measure(label, builder, path, repeats=1):
     command = [sys.executable, __file__, builder.__name__, str(path)]
-    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    seconds, rows, memory = json.loads(output.splitlines()[-1])
+    outputs = [subprocess.check_output(command, text=True) for _ in range(repeats)]
+    seconds, rows, memory = min(json.loads(output.splitlines()[-1]) for output in outputs)
     print(f"{label:<32}{rows:>10,} rows {seconds:>7.2f} s {memory:>6.2f} GB")
     return seconds, memory
 
@@ -62,7 +63,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for size in (1, 10):
             save_case(miso_case(size=size), path := Path(folder) / f"{size}.json")
-            sized.append(measure(f"ccbench, miso-s1 at size {size}", ours, path))
+            sized.append(measure(f"ccbench, miso-s1 at size {size}", ours, path, repeats=5))
     (time_1, memory_1), (time_10, memory_10) = sized
     print(f"10x the size: {time_10 / time_1:.1f}x the time, {memory_10 / memory_1:.1f}x the memory")
 

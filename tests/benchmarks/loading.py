@@ -104,14 +104,15 @@ def seconds(load, model):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("case", nargs="?", default="miso-s1")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     model = build(load_case(arguments.case), "F-1", flow_limits=[]).model
     print(f"{arguments.case}: {model.size}; least CPU seconds of {arguments.repeats}")
-    times = {}
-    for name, load in WAYS.items():
-        times[name] = min(seconds(load, model) for _ in range(arguments.repeats))
-        print(f"{name:30}{times[name]:8.2f} s{times[name] / times[ADAPTER]:7.2f}x", flush=True)
+    # The ways take turns, so that a slow minute falls on all of them.
+    rounds = [[seconds(load, model) for load in WAYS.values()] for _ in range(arguments.repeats)]
+    times = dict(zip(WAYS, map(min, zip(*rounds, strict=True)), strict=True))
+    for name, time in times.items():
+        print(f"{name:30}{time:8.2f} s{time / times[ADAPTER]:7.2f}x")
     started = process_time()
     highs.load(model)
     print(f"{'(passModel into HiGHS)':30}{process_time() - started:8.2f} s")
