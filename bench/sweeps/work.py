@@ -127,7 +127,8 @@ def salvage(
 
 
 def _solved(spec: RunSpec, result: RunResult, version: str | None) -> Solved:
-    offers, schedule = get_variant(spec.formulation).offers, None
+    schedule = None
     if result.schedule is not None:
+        offers = get_variant(spec.formulation).offers
         schedule = schedule_json(result.schedule, result.outcome.objective, offers)
     return Solved(result.outcome, version, result.model_hash, schedule)
