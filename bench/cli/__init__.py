@@ -22,6 +22,7 @@ COMMANDS: list[str] = [
     "export",
     "list",
     "report",
+    "pack",
     "case",
     "schema",
     "check",

@@ -137,9 +137,7 @@ class _Bench:
         store.write_json(store.folder / CALIBRATION_FILE, calibration.model_dump())
         for record in records:
             store.write_record(record)
-        for path in (store.folder / "records").glob("*.json"):
-            if path.stem not in calibration.seconds:
-                path.unlink()
+        store.keep_records(calibration.seconds)
 
     def _record(self, spec: RunSpec) -> Record:
         case, preparation = self._cases[spec.case], self._prepared[spec.case]

@@ -1,12 +1,15 @@
 """A results folder on disk. Every file in it is replaced whole or not at all."""
 
 import json
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path, PurePosixPath
 from typing import Any, Literal, TypeVar
 
 from pydantic import ValidationError
 
+from bench.storage.packed import FILE_NAME, PARTS, Packed, can_be_packed, packed, unpacked
 from bench.storage.records import CaseSummary, Preparation, Record
 from bench.storage.study_index import StudyIndex
 from cases.errors import InputError
@@ -28,7 +31,8 @@ class StoredPreparation(Data):
 class Store:
     """Reads and writes one results folder.
 
-    A damaged file counts as missing, and `on_damage` is told of it in one sentence.
+    A damaged file counts as missing, and `on_damage` is told of it in one sentence. A file that
+    is not there is looked for in packed.jsonl.
     """
 
     def __init__(
@@ -48,8 +52,36 @@ class Store:
 
     def read_records(self) -> list[Record]:
         """Every record, superseded ones included."""
-        paths = sorted((self.folder / "records").glob("[!.]*.json"), key=str)
-        return [record for path in paths if (record := self._read(Record, path))]
+        return [record for name in self._names("records") if (record := self._read(Record, name))]
+
+    def keep_records(self, keys: Collection[str]) -> None:
+        """Remove all other records."""
+        stale = set(self._names("records")) - {f"records/{key}.json" for key in keys}
+        for name in stale.intersection(self._loose("records")):
+            (self.folder / name).unlink()
+        if files := self._packed.files:
+            self._write_packed({name: files[name] for name in files.keys() - stale})
+
+    def pack(self, without_cases: Collection[str] = ()) -> int:
+        """Move the small files into packed.jsonl, and say how many it holds.
+
+        The summaries of the cases with these digests are removed. A damaged file stays as it is.
+        """
+        removed = {f"cases/{digest}.json" for digest in without_cases}
+        loose = {name: _bytes(self.folder / name) for part in PARTS for name in self._loose(part)}
+        whole = {name: text for name, text in loose.items() if text and can_be_packed(text)}
+        files = {n: text for n, text in (self._packed.files | whole).items() if n not in removed}
+        self._write_packed(files)
+        for name in whole.keys() | removed:
+            (self.folder / name).unlink(missing_ok=True)
+        for part in PARTS:
+            with suppress(OSError):
+                (self.folder / part).rmdir()
+        return len(files)
+
+    def case_digests(self) -> set[str]:
+        """Those of all cases with a summary, superseded ones included."""
+        return {Path(name).stem for name in self._names("cases")}
 
     def write_record(self, record: Record) -> None:
         data = record.model_dump(mode="json", exclude={"outcome"})
@@ -57,20 +89,20 @@ class Store:
         self.write_json(self.record_path(record.key), data)
 
     def read_case(self, digest: str) -> CaseSummary | None:
-        return self._read(CaseSummary, self.folder / "cases" / f"{digest}.json")
+        return self._read(CaseSummary, f"cases/{digest}.json")
 
     def write_case(self, summary: CaseSummary) -> None:
         data = summary.model_dump(mode="json", by_alias=True, exclude_none=True)
         self.write_json(self.folder / "cases" / f"{summary.digest}.json", data)
 
     def read_preparation(self, key: str) -> StoredPreparation | None:
-        return self._read(StoredPreparation, self.folder / "prepared" / f"{key}.json")
+        return self._read(StoredPreparation, f"prepared/{key}.json")
 
     def write_preparation(self, key: str, stored: StoredPreparation) -> None:
         self.write_json(self.folder / "prepared" / f"{key}.json", stored.model_dump(mode="json"))
 
     def read_index(self) -> StudyIndex:
-        return self._read(StudyIndex, self.folder / "study.json") or StudyIndex()
+        return self._read(StudyIndex, "study.json") or StudyIndex()
 
     def write_index(self, index: StudyIndex) -> None:
         self.write(self.folder / "study.json", f"{index.model_dump_json(indent=1)}\n".encode())
@@ -81,13 +113,31 @@ class Store:
     def write(self, path: Path, content: bytes) -> None:
         write_atomically(path, content)
 
-    def _read(self, kind: type[_Stored], path: Path) -> _Stored | None:
-        try:
-            content = path.read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
+    def _names(self, part: str) -> list[str]:
+        # A packed name with a further slash could lead out of the folder.
+        inside = (n for n in self._packed.files if PurePosixPath(n).parent.as_posix() == part)
+        return sorted({*self._loose(part), *inside})
+
+    def _loose(self, part: str) -> list[str]:
+        return [f"{part}/{path.name}" for path in (self.folder / part).glob("[!.]*.json")]
+
+    @cached_property
+    def _packed(self) -> Packed:
+        found = unpacked(_bytes(path := self.folder / FILE_NAME) or b"")
+        for line in found.damaged:
+            self._on_damage(f"{path}, line {line} is damaged and is left out. Mend or delete it.")
+        return found
+
+    def _write_packed(self, files: dict[str, bytes]) -> None:
+        self.write(self.folder / FILE_NAME, packed(files, self._packed.damaged))
+        self._packed = self._packed._replace(files=files)
+
+    def _read(self, kind: type[_Stored], name: str) -> _Stored | None:
+        path = str(self.folder / name)
+        if (content := _bytes(path)) is None and name.startswith(PARTS):
+            path, content = f"{name} in {self.folder / FILE_NAME}", self._packed.files.get(name)
+        if content is None:
             return None
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
         try:
             return kind.model_validate_json(content)
         except ValidationError as error:
@@ -103,3 +153,12 @@ class Store:
         reason = f"{place}: {problems[0]['msg']}" if place else problems[0]["msg"]
         self._on_damage(f"{path} is damaged ({reason}) and is left out; a sweep makes it again.")
         return None
+
+
+def _bytes(path: str | Path) -> bytes | None:
+    try:
+        return Path(path).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error

@@ -14,6 +14,7 @@ from bench.basics.gaps import rounding
 from bench.basics.memory import collector_paused
 from bench.basics.text import inert
 from bench.storage.folder import Store
+from bench.storage.packed import FILE_NAME
 from bench.storage.records import CaseSummary, GapResult, ModelSize, Record
 from bench.storage.study_index import current_records
 from cases.errors import InputError
@@ -69,13 +70,13 @@ def load_results(folder: str | Path) -> Results:
 @collector_paused()
 def load_records(folder: str | Path) -> list[Record]:
     """The folder's records in the study's order, without those that a later sweep superseded."""
-    store = _open(folder)
+    store = open_store(folder)
     return current_records(store.read_records(), store.read_index())
 
 
 def load_cases(folder: str | Path) -> dict[str, CaseSummary]:
     """The folder's current cases by name, in the study's order."""
-    store = _open(folder)
+    store = open_store(folder)
     digests = {name: case.digest for name, case in store.read_index().cases.items()} or {
         record.spec.case: record.case_hash for record in load_records(folder)
     }
@@ -135,9 +136,11 @@ def _text_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if set(text) & set('",;\t\r\n') else text
 
 
-def _open(folder: str | Path) -> Store:
+def open_store(folder: str | Path) -> Store:
+    """A folder that holds results already. Damaged files draw a warning."""
     path = Path(folder).expanduser()
-    if not (path / "records").is_dir() and not (path / "study.json").is_file():
+    files = (path / name for name in ("study.json", FILE_NAME))
+    if not (path / "records").is_dir() and not any(map(Path.is_file, files)):
         problem = "holds no records/ or study.json" if path.exists() else "does not exist"
         raise InputError(f"{folder} {problem}. Give the folder that a sweep wrote (its --out).")
     return Store(path, lambda message: warnings.warn(message, DamagedFileWarning, stacklevel=2))
