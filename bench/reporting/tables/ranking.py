@@ -25,8 +25,10 @@ def ranking_table(section: Section) -> Table:
     pool = section.pool
     gap, order = ranked_gap(pool), ranking(pool)
     base = pool.sample(pool.baseline, gap)
-    rows = []
-    for place, standing in enumerate(order, 1):
+    rows, scores = [], [[round(figure, 9) for figure in standing.order] for standing in order]
+    for standing, score in zip(order, scores, strict=True):
+        # Variants that ran out of time in every run, say, share a place.
+        place = 1 + scores.index(score)
         ranked = standing.league is League.RANKED and standing.sample.legal
         placed = ranked and (standing.pairing or standing.is_baseline)
         rows.append(

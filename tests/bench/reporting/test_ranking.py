@@ -32,6 +32,12 @@ RACE = [
 ]
 
 
+def test_variants_that_never_meet_the_gap_share_a_rank():
+    unsolved = [record(name, status="time_limit", time=600) for name in ("F-1", "F-3", "F-4")]
+    (section,) = folder([*unsolved, record("TIGHT")]).sections
+    assert [row[1].text for row in ranking_table(section).rows] == ["1", "2", "2", "2"]
+
+
 def screen(report):
     stream = io.StringIO()
     print_report(report, Console(file=stream, width=80, color_system=None))
