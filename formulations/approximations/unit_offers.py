@@ -6,23 +6,13 @@ import numpy as np
 
 from cases.limits import MAX_COUNT
 from cases.model import Configuration, CostPoint, StartTier, ThermalGenerator, Turbine
+from formulations.common.curves import lower_hull
 from formulations.ir import Floats
 
 
 def envelope(configurations: Iterable[Configuration]) -> list[CostPoint]:
     """The highest convex curve under all of theirs: a market takes only rising prices."""
-    points = sorted((p.mw, p.cost) for c in configurations for p in c.piecewise_production)
-    kept: list[tuple[float, float]] = []
-    for mw, cost in points:
-        if kept and mw == kept[-1][0]:
-            continue
-        while len(kept) > 1:
-            (first_mw, first), (last_mw, last) = kept[-2:]
-            if (last - first) * (mw - first_mw) < (cost - first) * (last_mw - first_mw):
-                break
-            kept.pop()
-        kept.append((mw, cost))
-    return [CostPoint(mw=mw, cost=cost) for mw, cost in kept]
+    return lower_hull(p for c in configurations for p in c.piecewise_production)
 
 
 def scaled(curve: Sequence[CostPoint], mw: float, cost: float) -> list[CostPoint]:

@@ -1,6 +1,6 @@
 """Piecewise-linear production costs, as segments above the minimum output."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -123,3 +123,19 @@ class Curves:
         passed = self.width * gates[np.maximum(gate_of_run[run + 1], 0)]
         builder.require(f"{name}_open", fill <= opened, self.labels, where=gated[run, None])
         builder.require(f"{name}_full", fill >= passed, self.labels, where=gated[run + 1, None])
+
+
+def lower_hull(points: Iterable[CostPoint]) -> list[CostPoint]:
+    """The highest convex curve that lies under all the points."""
+    kept: list[CostPoint] = []
+    for point in sorted(points, key=lambda p: (p.mw, p.cost)):
+        if kept and point.mw == kept[-1].mw:
+            continue
+        while len(kept) > 1:
+            first, last = kept[-2:]
+            rise, reach = point.cost - first.cost, point.mw - first.mw
+            if (last.cost - first.cost) * reach < rise * (last.mw - first.mw):
+                break
+            kept.pop()
+        kept.append(point)
+    return kept

@@ -1,9 +1,12 @@
 """First energy prices, from the offers' merit order."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from bench.decomposition.generation import first_curve
 from cases.model import Case, CostPoint
+from formulations.common.curves import lower_hull
 from formulations.ir import Floats
 
 
@@ -14,11 +17,9 @@ def merit_order_prices(case: Case) -> Floats:
     for unit in case.thermal_generators.values():
         curve = first_curve(unit)
         forced = [(-np.inf, curve[0].mw)] if unit.must_run and curve else []
-        steps += forced + _envelope(curve, curve[0] if forced else None)
+        steps += forced + _steps(curve, curve[0] if forced else None)
     for plant in case.combined_cycle_plants.values():
-        steps += _envelope(
-            [p for c in plant.configurations.values() for p in c.piecewise_production]
-        )
+        steps += _steps([p for c in plant.configurations.values() for p in c.piecewise_production])
     table = np.array(steps).reshape(-1, 2)
     renewables = case.renewable_generators.values()
     price = np.vstack(
@@ -36,11 +37,8 @@ def merit_order_prices(case: Case) -> Floats:
     return np.asarray(np.clip(np.nan_to_num(prices, neginf=0.0), -cap, cap))
 
 
-def _envelope(points: list[CostPoint], start: CostPoint | None = None) -> list[tuple[float, float]]:
+def _steps(points: list[CostPoint], start: CostPoint | None = None) -> list[tuple[float, float]]:
     """The price and MW of each step of the points' lower convex hull, from being off."""
-    steps, (mw, cost) = [], (start.mw, start.cost) if start else (0.0, 0.0)
-    while ahead := [((p.cost - cost) / (p.mw - mw), p.mw, p.cost) for p in points if p.mw > mw]:
-        price, reached, cost = min(ahead)
-        steps.append((price, reached - mw))
-        mw = reached
-    return steps
+    start = start or CostPoint(mw=0.0, cost=0.0)
+    hull = lower_hull([start, *(point for point in points if point.mw > start.mw)])
+    return [((b.cost - a.cost) / (b.mw - a.mw), b.mw - a.mw) for a, b in pairwise(hull)]
