@@ -6,6 +6,7 @@ from bench.basics.gaps import meets_gap
 from bench.solving.methods.guided.course import Course
 from bench.solving.methods.guided.neighbourhoods import Neighbourhoods
 from bench.solving.methods.guided.parts import Parts
+from bench.solving.methods.guided.repair import repaired
 from bench.solving.relaxation.rounds import Relaxation
 from bench.storage.records import Status
 from formulations.ir import Bools, Floats
@@ -34,17 +35,15 @@ class Improver:
         self._random = np.random.default_rng(course.job.settings.seed)
         self._parts = Parts(course, relaxation.core.free, relaxation.x)
         self._choice = Neighbourhoods(course.system, relaxation.x, self._random)
-        self._unit = course.time
+        self._start, self._unit = relaxation.x, course.time
         self._size = float(_FIRST_SIZE)
         self._omens, self._lean = 0, False
 
     def run(self) -> None:
-        course, fractional = self._course, self._choice.fractional
+        course = self._course
         course.tell("rounding")
-        if fractional.any():
-            self._search(fractional)
-        else:
-            self._parts.dispatch(self._around)
+        self._round()
+        self._repair()
         decisions = course.system.model.integer.sum()
         missing, since, tries = course.missing, course.time, _LOCAL_TRIES - 1
         while not course.ending and self._omens < _OMENS and self._size < decisions:
@@ -62,7 +61,29 @@ class Improver:
 
     @property
     def _around(self) -> Floats:
-        return self._relaxation.x if self._course.best is None else self._course.best
+        return self._start if self._course.best is None else self._course.best
+
+    def _repair(self) -> None:
+        """A weak relaxation's whole decisions can contradict each other within a plant or unit.
+
+        So the plants get legal paths first, and the regular units if that is not enough.
+        """
+        course, prices = self._course, self._relaxation.prices
+        plants = np.zeros(len(self._start), dtype=bool)
+        plants[course.job.problem.plant_columns] = True
+        for group in (plants, ~plants):
+            unrounded = self._choice.unrounded(self._start) & group
+            if course.best is None and not course.ending and unrounded.any():
+                course.tell("repairing")
+                seconds = self._seconds(_PART_SHARE)
+                self._start = repaired(course, self._start, unrounded, prices, seconds)
+                self._round()
+
+    def _round(self) -> None:
+        if (unrounded := self._choice.unrounded(self._start)).any():
+            self._search(unrounded)
+        else:
+            self._parts.dispatch(self._start)
 
     def _seconds(self, units: float) -> float:
         return max(units * self._unit, _LEAST_SECONDS)

@@ -19,13 +19,16 @@ class Neighbourhoods:
     def __init__(self, system: System, relaxed: Floats, random: np.random.Generator) -> None:
         self._system, self._relaxed, self._random = system, relaxed, random
         self._integers = np.flatnonzero(system.model.integer)
-        self.fractional = self.differing(np.rint(relaxed))
+
+    def unrounded(self, x: Floats) -> Bools:
+        """The decisions that are not whole in `x`."""
+        unrounded: Bools = self._system.model.integer & (np.abs(x - np.rint(x)) > WHOLE)
+        return unrounded
 
     def differing(self, x: Floats) -> Bools:
         """The decisions in which `x` is not the relaxation's solution, or is not whole."""
-        apart = np.maximum(np.abs(x - self._relaxed), np.abs(x - np.rint(x)))
-        differing: Bools = self._system.model.integer & (apart > WHOLE)
-        return differing
+        moved: Bools = self._system.model.integer & (np.abs(x - self._relaxed) > WHOLE)
+        return moved | self.unrounded(x)
 
     def around(self, x: Floats, movable: Bools, size: int, *, local: bool) -> Bools:
         """`size` decisions, drawn anew at each call, and near one hour if `local`.

@@ -43,7 +43,7 @@ class Parts:
     ) -> SolverResult:
         """Let the solver change these integer columns of `around`, and offer what it finds."""
         course = self._course
-        if (part := self._held(decisions | self._following(decisions), around)) is None:
+        if (part := self._held(decisions | self._following(decisions, around), around)) is None:
             return SolverResult(Status.INFEASIBLE)
         settings, before = course.job.settings, course.search.end
         target = None if before.bound is None else highest_cost_within(settings.gap, before.bound)
@@ -83,7 +83,7 @@ class Parts:
         changes only columns that have moved before.
         """
         course, doubted = self._course, np.zeros_like(decisions)
-        free = decisions | self._following(decisions)
+        free = decisions | self._following(decisions, around)
         if lean:
             free &= self.movable | (self._system.piece < 0)
         if part := self._held(free, around):
@@ -142,11 +142,13 @@ class Parts:
         self._watch_rows(x)
         return restricted(self._system.with_flows(self._tight, free, x), free, x)
 
-    def _following(self, decisions: Bools) -> Bools:
+    def _following(self, decisions: Bools, around: Floats) -> Bools:
         """The continuous columns that may follow a change in these decisions."""
         system = self._system
         opened = np.isin(system.piece, system.piece[decisions]) & (system.piece >= 0)
-        hours = np.unique(system.hour[decisions])[:, None] + np.arange(-_REACH, _REACH + 1)
+        # A repair leaves its hours out of balance.
+        changing = decisions | ((around != self._relaxed) & (self._course.best is None))
+        hours = np.unique(system.hour[changing])[:, None] + np.arange(-_REACH, _REACH + 1)
         near = np.isin(system.hour, hours) & (self.movable | self._loose())
         following: Bools = ~system.model.integer & (opened | near)
         return following

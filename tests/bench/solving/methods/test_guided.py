@@ -163,3 +163,19 @@ def test_screening_by_prices_finds_the_binding_limits(monkeypatch):
     monkeypatch.setattr("bench.solving.screening._MANY_PAIRS", 0)
     screened = build(case, "TIGHT", flow_limits=bench.prepare(case).flow_limits).model.relaxed()
     assert get_solver("highs").solve(screened, Settings()).objective == pytest.approx(expected)
+
+
+def test_whole_decisions_that_contradict_each_other_are_repaired(monkeypatch):
+    """F-1's LP leaves some plant of these cases no legal path through its whole decisions."""
+    repair, scheduled = improving.Improver._repair, []
+
+    def watched(self):
+        before = self._course.best is not None
+        repair(self)
+        scheduled.append((before, self._course.best is not None))
+
+    monkeypatch.setattr(improving.Improver, "_repair", watched)
+    for hours, seed in ((8, 0), (12, 0), (12, 2)):
+        case = miso_case(2, lite=True, size=0.1, hours=hours, seed=seed)
+        assert bench.solve(case, "F-1", gap="50%", method="guided").verified
+    assert (False, True) in scheduled and (False, False) not in scheduled
