@@ -83,7 +83,9 @@ def in_brief(savings: Table) -> Table:
     means = [row for row in savings.rows if row[0].text == _MEAN]
     rows = [[row[1], row[5], row[7]] for row in means or savings.rows if row[1].text != _HYBRID]
     titles = ("Model", "CFBM saves (%)", "The hybrid optimum saves (%)")
-    return replace(savings, keys=1, columns=[*map(Column, titles)], rows=rows)
+    kept = [0, 2] if all(row[1] == cells.ABSENT for row in rows) else [0, 1, 2]
+    columns, rows = [Column(titles[i]) for i in kept], [[row[i] for i in kept] for row in rows]
+    return replace(savings, keys=1, columns=columns, rows=rows)
 
 
 def _hybrid(contests: list[Contest], approximations: set[str]) -> Sample:

@@ -36,3 +36,10 @@ def test_a_saving_that_rests_on_penalties_says_so():
     clean, penalised = (row for row in table.rows[:4] if row[1].text == "AGG")
     assert not clean[1].notes and "Priced slack: 8.0 MWh of reserve." in penalised[2].notes
     assert "includes penalties" in in_brief(table).rows[0][0].notes[-1]
+
+
+def test_the_brief_table_has_a_column_for_cfbm_only_if_it_ran():
+    records = [record(bound=1000), approximation()]
+    for more, titles in (([], 2), ([record("CFBM")], 3)):
+        brief = in_brief(step_savings(folder([*records, *more])))
+        assert len(brief.columns) == len(brief.rows[0]) == titles
