@@ -84,8 +84,9 @@ class Benchmark:
 
     def against_priced(self, source):
         guided = self.run(source, "guided")
+        enough = 5 * guided["seconds"] if guided["met"] else LARGE_SECONDS
         # The preparation gets half of the limit, and must not be cut short.
-        priced = self.run(source, "priced", limit=max(8 * guided["seconds"], 240))
+        priced = self.run(source, "priced", limit=max(enough, 240))
         self.sooner(f"{source} to 0.1%, against priced", [(priced, guided)], 4)
         return priced
 
