@@ -1,7 +1,7 @@
 """Everything that is derived from the records under results/.
 
-python -m tests.published    writes each folder's report, and rewrites every block of the README and
-                             docs/results.md between <!-- generated: NAME --> and <!-- end -->
+python -m tests.published    writes each folder's report, and rewrites every block of PAGES
+                             between <!-- generated: NAME --> and <!-- end -->
 """
 
 import re
@@ -11,7 +11,7 @@ from tests.published_blocks import BLOCKS, ROOT, folder, recorded
 
 __all__ = ["BLOCK", "PAGES", "ROOT", "folder", "recorded", "regenerated", "write"]
 
-PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md"]
+PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md", ROOT / "results" / "pglib.md"]
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
 
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
-from bench.basics.gaps import format_gap
+from bench.basics.gaps import format_gap, relative_gap
 from bench.basics.text import counted, fixed, listed
 from bench.reporting.claims.catalogue import CLAIMS, judge
 from bench.reporting.folder import Folder, grouped, labelled, read_folder
@@ -168,20 +168,38 @@ def savings(study):
         yield markdown(in_brief(table))
 
 
-def best_known(study):
+def family_row(name, records, gaps):
+    row = [name, len(records)]
+    for gap in gaps:
+        results = [g for record in records for g in record.outcome.gaps if g.target_gap == gap]
+        times = [g.time for g in results if g.status == "optimal" and g.verified]
+        row.append(f"{len(times)} ({median(times):.0f} s)" if times else 0)
+    ends = [relative_gap(record.outcome.objective, record.outcome.bound) for record in records]
+    return [*row, "no schedule" if None in ends else fixed(100 * max(ends), 3)]
+
+
+def families(study):
+    """A row for each of PGLib-UC's families of cases."""
+    records = folder(study).records
+    gaps = sorted({g.target_gap for record in records for g in record.outcome.gaps}, reverse=True)
+    by_family = grouped(records, lambda r: r.spec.case.removeprefix("pglib:").split("/")[0])
+    cases = counted(len(folder(study).cases), "case")
+    yield f"Of {cases}, how many met each gap, and the median time of those:\n"
+    titles = ["Family", "Cases", *map(format_gap, gaps), "Widest gap (%)"]
+    yield grid(1, titles, [family_row(*family, gaps) for family in by_family.items()])
+
+
+@block
+def pglib_cases():
     rows = []
-    for case, contests in grouped(folder(study).contests, lambda contest: contest.case).items():
-        sample = Sample(run for c in contests for name in c.variants for run in c.runs(name))
+    for contest in folder("pglib").contests:
+        sample = contest.sample("TIGHT")
         proof = sample.proof
         figures = [cells.number(proof and proof.objective), cells.bound(sample)]
-        by = (
-            f"{proof.run.record.spec.formulation}, {proof.run.record.spec.method}" if proof else "–"
-        )
-        rows.append(
-            [case, *(cells.fenced(sample, c) for c in figures), cells.proven_gap(sample), by]
-        )
-    yield f"The best verified schedule and the best bound of {counted(len(rows), 'case')}.\n"
-    yield grid(1, ["Case", "Cost", "Bound", "Gap (%)", "Found by"], rows)
+        seconds = cells.number(proof and proof.run.outcome.solve_time, lambda s: fixed(s, 0))
+        figures = [*(cells.fenced(sample, c) for c in figures), cells.proven_gap(sample), seconds]
+        rows.append([contest.case, *(Cell(c.text, number=c.number) for c in figures)])
+    return grid(1, ["Case", "Cost", "Bound", "Gap (%)", "Time (s)"], rows)
 
 
 def full_size(study):
@@ -197,7 +215,7 @@ chapter("suite", "suite", "## The suite", ranked_and_drawn)
 chapter("chile", "chile", "## Real plants: Chile", rankings)
 chapter("approximations", "approximations", "## What approximating the plants costs", savings)
 chapter("unit_models", "unit-models", "## Models of regular units", rankings)
-chapter("pglib", "pglib", "## PGLib-UC", best_known)
+chapter("pglib", "pglib", "## PGLib-UC", families)
 chapter("paper_118", "paper-118", "### 118 buses", rankings)
 chapter("lite", "paper-miso-lite", "### miso-lite", rankings)
 chapter("priced", "paper-miso", "### Full size, priced", full_size)
