@@ -30,6 +30,9 @@ from bench.sweeps.task_queue import OutOfTime
 from cases import InputError
 from formulations import Variant, get_variant, register_variant
 
+# Longer than the suite's own limit: a time-out can never count for its variant.
+TIME_LIMIT = 300
+
 
 def duel_plan(a: str | Variant, b: str | Variant, overrides: Mapping[str, object]) -> Plan:
     """The suite's study for two variants, with the runs of each case together, in a drawn order."""
@@ -40,6 +43,8 @@ def duel_plan(a: str | Variant, b: str | Variant, overrides: Mapping[str, object
         # A variant against itself shows the noise, if each side has runs of its own.
         second = register_variant(first.but(f"{first.name.replace(':', ' ')} again"))
     names = {"name": f"{first.name} versus {second.name}", "baseline": first.name}
+    if overrides.get("time_limit") is None:
+        overrides = {**overrides, "time_limit": TIME_LIMIT}
     plan = make_plan("suite", {**overrides, **names, "formulations": [first.name, second.name]})
     # One problem under two names is one piece of evidence.
     distinct = {case.digest(): name for name, case in reversed(plan.cases.items())}
