@@ -5,13 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bench.basics.gaps import meets_gap, rounding
-from bench.solvers import Point, Settings, Solver, SolverResult
+from bench.solvers import Point, Settings, Solver, SolverResult, get_solver
 from bench.solving.trajectory import Incumbent, Moment
-from bench.solving.watch import INSTANT
+from bench.solving.watch import INSTANT, Watch
 from bench.storage.records import Status
 from formulations import FlowLimit, Problem
-from formulations.ir import Size
+from formulations.ir import Floats, Model, Size
 
 # How far, relatively, a value seen in a callback may pass the solver's final word on it.
 _DOUBT = 1e-6
@@ -91,17 +94,46 @@ class Search:
                 self.load_time, self.presolved_size = result.load_time, result.presolved_size
                 self.root_bound = None if self.restricted else result.root_bound
             self._absorb(problem, result, spent)
-            paused = perf_counter()
+            # Between two solves, the search's clock is the wall's.
+            origin = perf_counter() - self.end.time
             broken = [] if result.x is None else problem.broken_limits(result.x)
-            if not broken or self._good_enough() or self.status in _EXHAUSTED:
+            if result.x is None or not broken or self._good_enough() or self.status in _EXHAUSTED:
                 return self
-            problem, start = self.rebuild([*self.added, *broken]), None
-            spent = self.end.time + perf_counter() - paused
-            if limit is not None and spent >= limit:
+            watch = Watch(deadline=math.inf if limit is None else origin + limit)
+            problem, start = self._redispatch(problem, result.x, broken, watch, origin)
+            spent = perf_counter() - origin
+            if self._good_enough():
+                return self
+            if watch.over:
                 self.status = Status.TIME_LIMIT
                 self.moments.append(self.end._replace(time=spent))
                 return self
+
+    def _redispatch(
+        self, problem: Problem, x: Floats, broken: list[FlowLimit], watch: Watch, origin: float
+    ) -> tuple[Problem, Floats | None]:
+        """Add rows until the decisions of `x` have a dispatch that breaks none, if they have any.
+
+        Where free output is curtailed, many dispatches cost the same and each breaks other limits.
+        A search from nothing for each would measure luck. The result is the next round's model
+        and start.
+        """
+        # Flow rows bring their columns at the end, so the decisions keep their places.
+        decisions = np.flatnonzero(problem.model.integer)
+        while not watch.over:
             self.added += broken
+            problem = self.rebuild(list(self.added))
+            if not decisions.size:
+                break
+            settings = Settings(time_limit=watch.limit())
+            found = get_solver("highs").solve(_held(problem.model, decisions, x), settings)
+            if found.status is not Status.OPTIMAL or found.x is None:
+                break
+            if not (broken := problem.broken_limits(found.x)):
+                point = Point(0.0, found.objective, None, 0, found.x)
+                self.note(perf_counter() - origin, self._after(self.end, point, problem).incumbent)
+                return problem, found.x
+        return problem, None
 
     def _good_enough(self) -> bool:
         objective, target = self.end.objective, self.settings.target
@@ -162,6 +194,13 @@ class Search:
                 report(known._replace(time=started + point.time, nodes=earlier.nodes + point.nodes))
 
         return on_point
+
+
+def _held(model: Model, columns: NDArray[np.intp], x: Floats) -> Model:
+    """The LP that is left with these columns at their whole values."""
+    lower, upper = model.lower.copy(), model.upper.copy()
+    lower[columns] = upper[columns] = np.rint(x[columns])
+    return replace(model.relaxed(), lower=lower, upper=upper)
 
 
 def _bounded(moment: Moment, bound: float | None) -> Moment:

@@ -7,6 +7,7 @@ from formulations import FlowLimit
 
 # 10 an hour for each unit that is on, 1 a MWh for cheap power and 5 for dear.
 UNLIMITED, OPTIMUM, ALL_DEAR = 130, 260, 570
+ALL_ON = OPTIMUM + 10
 TIE = FlowLimit("tie", 2, 1)
 
 
@@ -34,11 +35,13 @@ class Scripted(Solver):
         return SolverResult(status, objective, bound, x, int(10 * time), 7, 0.0, time, points)
 
     def solution(self, name, model):
-        upper = model.upper.copy()
+        lower, upper = model.lower.copy(), model.upper.copy()
         on = next(block for block in model.column_blocks if block.name == "unit_on")
         if name == "dear":
             upper[on.start : on.start + 2] = 0
-        result = get_solver("highs").solve(replace(model, upper=upper), Settings())
+        if name == "all on":
+            lower[on.span] = 1
+        result = get_solver("highs").solve(replace(model, lower=lower, upper=upper), Settings())
         if name == "illegal":
             result.x[on.span] = 0
             return float(model.cost @ result.x), result.x

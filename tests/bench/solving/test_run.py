@@ -10,7 +10,7 @@ from bench.storage.records import Preparation, Status
 from cases import Offers, load_case
 from formulations import FlowLimit
 from tests.bench.solving.samples import DATA, SOLVERS, case_of, installed, spec, two_buses, unit
-from tests.bench.solving.scripted import ALL_DEAR, OPTIMUM, TIE, UNLIMITED, Scripted
+from tests.bench.solving.scripted import ALL_DEAR, ALL_ON, OPTIMUM, TIE, UNLIMITED, Scripted
 
 NOTHING = Preparation()
 
@@ -92,6 +92,35 @@ def test_broken_rows_are_added_on_the_same_clock(play):
     assert outcome.iterations == 14
     assert outcome.solve_time == pytest.approx(100 - play.solver.settings[1].time_limit + 3)
     assert outcome.solve_time > 5
+
+
+def test_a_commitment_that_breaks_a_limit_is_dispatched_again_with_no_new_search(play):
+    outcome = play((Status.OPTIMAL, (2, "all on", 130)), gaps=[0.6])
+    assert seen(outcome, "status", "objective", "bound", "verified") == [
+        (Status.OPTIMAL, ALL_ON, 130, True)
+    ]
+    assert outcome.flow_rows_added == [TIE]
+    assert outcome.gaps[0].time > 2
+
+
+def test_a_new_dispatch_that_misses_the_gap_starts_the_next_search(play):
+    rounds = (Status.OPTIMAL, (2, "all on", 130)), (Status.OPTIMAL, (3, "best", OPTIMUM))
+    outcome = play(*rounds, gaps=[0.6, 0])
+    assert seen(outcome, "objective", "verified") == [(ALL_ON, True), (OPTIMUM, True)]
+    assert [settings.start is not None for settings in play.solver.settings] == [False, True]
+
+
+def test_a_new_dispatch_counts_only_once_it_breaks_no_further_limit(play):
+    line = {"to_bus": "town", "reactance": 0.1, "flow_limit": 30}
+    network = {
+        "buses": {"a": {}, "b": {}, "town": {"load_share": 1}},
+        "lines": {bus: {**line, "from_bus": bus} for bus in "ab"},
+    }
+    units = {"a": unit(1, bus="a"), "b": unit(2, bus="b"), "local": unit(5, bus="town")}
+    case = case_of([80], units, network=network)
+    outcome = play((Status.OPTIMAL, (1, "all on", 100)), case=case, gaps=[0.6])
+    assert seen(outcome, "objective", "verified") == [(3 * 10 + 30 + 2 * 30 + 5 * 20, True)]
+    assert outcome.flow_rows_added == [FlowLimit("a", 1, 1), FlowLimit("b", 1, 1)]
 
 
 @pytest.mark.parametrize("status", [Status.TIME_LIMIT, Status.OPTIMAL])
