@@ -26,7 +26,8 @@ MID = [
     *("miso-lite-s1:seed=11", "miso-lite-s2:seed=12", "miso-lite-s3:seed=13"),
     *(f"{PUBLIC}/chile/DATOS{day}.zip.xz:hours=48" for day in (20251019, 20260215, 20260517)),
 ]
-FERC = [f"pglib:ferc/2015-{day}" for day in ("01-01_lw", "04-01_hw", "10-01_lw")]
+FERC_DAYS = ("01-01_lw", "02-01_hw", "04-01_hw", "07-01_lw", "10-01_lw", "12-01_hw")
+FERC = [f"pglib:ferc/2015-{day}" for day in FERC_DAYS]
 NETWORK = f"{PUBLIC}/ucjl/matpower-case1888rte-unversioned.json.gz"
 MID_SECONDS, LARGE_SECONDS = 120, 400
 
@@ -39,6 +40,7 @@ def solve(source, variant, method, gap, limit):
     return {
         "seconds": time.perf_counter() - started,
         "met": found.status == "optimal" and found.verified,
+        "gave_up": found.status == "stopped" and found.gap is not None,
         "gap": found.gap,
         "gb": found.peak_memory_gb,
     }
@@ -87,7 +89,11 @@ class Benchmark:
         enough = 5 * guided["seconds"] if guided["met"] else LARGE_SECONDS
         # The preparation gets half of the limit, and must not be cut short.
         priced = self.run(source, "priced", limit=max(enough, 240))
-        self.sooner(f"{source} to 0.1%, against priced", [(priced, guided)], 4)
+        what = f"{source} to 0.1%, against priced"
+        if priced.get("gave_up"):
+            self.judge(what, f"priced ends at {priced['gap']:.2%}, so no ratio", guided["met"])
+        else:
+            self.sooner(what, [(priced, guided)], 4)
         return priced
 
     def miso(self):
