@@ -1,6 +1,7 @@
 """Claims about optimal costs. Only a range that the bounds prove can decide one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from bench.basics.text import listed, money, percent, span
 from bench.reporting.claims.verdicts import Evidence, Rule, Verdict
@@ -25,7 +26,8 @@ def hybrid_costs_less() -> Rule:
             cfbm, hybrid = _sample(contests, CFBM_PROBLEM), _sample(contests, _HYBRID)
             if cfbm.runs and hybrid.runs and contests[0].has_plants:
                 sides = {"CFBM": cfbm, "the hybrid model": hybrid}
-                yield _exceeds(contests[0].label, "saving", sides, NOISE, expected=True)
+                found = _exceeds(contests[0].label, "saving", sides, NOISE, expected=True)
+                yield replace(found, text=found.text + _unpaid(cfbm.proof))
 
     return Rule(
         "On each case, reproduced if CFBM's proven bound lies above the cost of a legal hybrid "
@@ -33,6 +35,17 @@ def hybrid_costs_less() -> Rule:
         "runs of CFBM and of F-1 (or HM-2) on one case with plants",
         examine,
         margin=NOISE,
+    )
+
+
+def _unpaid(cfbm: Proof | None) -> str:
+    """CFBM's optimum can be the lower one merely because its offers leave costs out."""
+    true_cost = cfbm.run.result.true_cost if cfbm else None
+    if not cfbm or true_cost is None or true_cost - cfbm.objective <= NOISE * abs(true_cost):
+        return ""
+    return (
+        f" CFBM's offers leave out {money(true_cost - cfbm.objective)} $ of what its schedule "
+        "costs the turbines to start and stop."
     )
 
 

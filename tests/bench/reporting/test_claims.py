@@ -126,6 +126,14 @@ def test_only_the_claims_on_tight_are_marked_as_ours():
 def test_the_saving_is_the_range_between_bounds_and_incumbents():
     (evidence,) = finding("hybrid-costs-less", OUTCOMES["hybrid-costs-less"][0]).evidence
     assert "5.00 to 15.00 $" in evidence.text
+    assert "leave out" not in evidence.text
+
+
+def test_a_cfbm_that_is_cheaper_only_on_its_own_offers_is_said_to_be():
+    records = [cost("CFBM", 994, 990, at_gap={"true_cost": 1001.0}), cost("F-1", 1000, 995)]
+    (evidence,) = finding("hybrid-costs-less", records).evidence
+    assert evidence.verdict == NO
+    assert "CFBM's offers leave out 7.00 $" in evidence.text
 
 
 @pytest.mark.parametrize(
