@@ -20,6 +20,7 @@ from bench.reporting.tables.savings import in_brief, step_savings
 ROOT = Path(__file__).parents[1]
 STUDIES = {
     "suite": "Suite",
+    "suite-variants": "Suite, variants",
     "chile": "Chile",
     "paper-118": "118-bus",
     "paper-miso-lite": "miso-lite",
@@ -91,7 +92,7 @@ def coverage():
 
 @block
 def claims():
-    findings = {study: judge(folder(study)) for study in recorded(list(STUDIES)[:6])}
+    findings = {study: judge(folder(study)) for study in recorded(list(STUDIES)[:7])}
     findings = {s: found for s, found in findings.items() if any(f.evidence for f in found)}
     rows = [
         [claim.statement + ("" if claim.source else " (ours)")]
@@ -212,6 +213,7 @@ def full_size(study):
 
 
 chapter("suite", "suite", "## The suite", ranked_and_drawn)
+chapter("suite_variants", "suite-variants", "### The paper's variants", rankings)
 chapter("chile", "chile", "## Real plants: Chile", rankings)
 chapter("approximations", "approximations", "## What approximating the plants costs", savings)
 chapter("unit_models", "unit-models", "## Models of regular units", rankings)
