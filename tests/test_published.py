@@ -66,3 +66,10 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize("page", published.PAGES[:2], ids=lambda page: page.name)
+def test_pictures_are_there(page):
+    sources = re.findall(r'<img src="([^"]+)"', page.read_text("utf-8"))
+    assert sources
+    assert [source for source in sources if not (page.parent / source).exists()] == []
