@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bench.basics.gaps import meets_gap, rounding
 from bench.solvers import Point, Settings, Solver, SolverResult, get_solver
@@ -14,7 +13,7 @@ from bench.solving.trajectory import Incumbent, Moment
 from bench.solving.watch import INSTANT, Watch
 from bench.storage.records import Status
 from formulations import FlowLimit, Problem
-from formulations.ir import Floats, Model, Size
+from formulations.ir import Floats, Ints, Model, Size
 
 # How far, relatively, a value seen in a callback may pass the solver's final word on it.
 _DOUBT = 1e-6
@@ -125,8 +124,8 @@ class Search:
             problem = self.rebuild(list(self.added))
             if not decisions.size:
                 break
-            settings = Settings(time_limit=watch.limit())
-            found = get_solver("highs").solve(_held(problem.model, decisions, x), settings)
+            dispatch = with_decisions(problem.model, decisions, x).relaxed()
+            found = get_solver("highs").solve(dispatch, Settings(time_limit=watch.limit()))
             if found.status is not Status.OPTIMAL or found.x is None:
                 break
             if not (broken := problem.broken_limits(found.x)):
@@ -196,11 +195,11 @@ class Search:
         return on_point
 
 
-def _held(model: Model, columns: NDArray[np.intp], x: Floats) -> Model:
-    """The LP that is left with these columns at their whole values."""
+def with_decisions(model: Model, columns: Ints, x: Floats) -> Model:
+    """The model with these columns fixed at their whole values in `x`."""
     lower, upper = model.lower.copy(), model.upper.copy()
     lower[columns] = upper[columns] = np.rint(x[columns])
-    return replace(model.relaxed(), lower=lower, upper=upper)
+    return replace(model, lower=lower, upper=upper)
 
 
 def _bounded(moment: Moment, bound: float | None) -> Moment:

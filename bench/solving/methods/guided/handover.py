@@ -10,6 +10,7 @@ from bench.solving.methods.guided.course import Course
 from bench.solving.relaxation.reduction import restricted
 from bench.solving.relaxation.rounds import Relaxation
 from bench.solving.relaxation.warm import UnsolvedError, optimum, warm
+from bench.solving.rounds import with_decisions
 from formulations import FlowLimit, Problem
 from formulations.ir import Bools, Floats
 
@@ -29,10 +30,9 @@ def hand_over(course: Course, relaxation: Relaxation | None) -> None:
     def build(added: Sequence[FlowLimit]) -> Problem:
         # Flow rows bring their columns at the end, so the others keep their places.
         problem = course.job.build(added) if added else course.job.problem
-        lower, upper = problem.model.lower.copy(), problem.model.upper.copy()
-        if best is not None:
-            lower[at] = upper[at] = np.rint(best[at])
-        return replace(problem, model=replace(problem.model, lower=lower, upper=upper))
+        if best is None:
+            return problem
+        return replace(problem, model=with_decisions(problem.model, at, best))
 
     search.rebuild, search.added = build, list(system.flows.limits)
     if relaxation and best is not None:
