@@ -4,17 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Literal
 
 from bench.basics.text import factor, span
 from bench.reporting.sample import Measure, Reading, Run
 from bench.statistics import MINIMUM_PAIRS, SHIFTS, Pair, Ratio, pooled_ratio
 
+# How an illegal run's time counts. Only the first keeps being wrong from looking quick.
+IllegalRuns = Literal["at the limit", "unfinished", "as they ended"]
+
 
 class Pairing:
     """The ratio of a variant's runs to a baseline's, as one of `comparisons`.
 
-    A run that failed, gave up or was illegal counts as unsolved at its time limit. With
-    `excuse_illegal`, an illegal one is only known to need longer than it took.
+    A run that failed or gave up counts as unsolved at its time limit, and by default so does an
+    illegal one. An "unfinished" one is only known to need longer than it took.
     """
 
     def __init__(
@@ -24,9 +28,9 @@ class Pairing:
         measure: Measure,
         *,
         comparisons: int = 1,
-        excuse_illegal: bool = False,
+        illegal: IllegalRuns = "at the limit",
     ) -> None:
-        ours, theirs = (_readings(side, measure, excuse_illegal) for side in (runs, base))
+        ours, theirs = (_readings(side, measure, illegal) for side in (runs, base))
         shared = [place for place in ours if place in theirs]
         self.runs, self.base = ([side[place][0] for place in shared] for side in (ours, theirs))
         self.pairs = [
@@ -65,15 +69,20 @@ class Pairing:
             return f"> {factor(low, math.floor)}" if low else None
         return span(low, high, factor) if low else f"< {factor(high, math.ceil)}"
 
+    def with_interval(self) -> str:
+        interval = self.interval()
+        return self.estimate() + (f" (95% interval {interval})" if interval else "")
+
 
 def _readings(
-    runs: Iterable[Run], measure: Measure, excuse_illegal: bool
+    runs: Iterable[Run], measure: Measure, illegal: IllegalRuns
 ) -> dict[tuple[str, int], tuple[Run, Reading]]:
     readings = {}
     for run in runs:
         reading = run.charged(measure)
-        if excuse_illegal and run.illegal and measure == "time" and (own := run.read(measure)):
-            reading = Reading(own.value, True)
+        excused = run.illegal and measure == "time" and illegal != "at the limit"
+        if excused and (own := run.read(measure)):
+            reading = Reading(own.value, own.censored or illegal == "unfinished")
         if reading:
             readings[run.record.spec.case, run.record.spec.seed] = run, reading
     return readings

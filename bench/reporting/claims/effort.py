@@ -7,7 +7,7 @@ from bench.basics.gaps import format_gap
 from bench.basics.text import counted
 from bench.reporting.claims.verdicts import Evidence, Rule, Verdict
 from bench.reporting.folder import Folder, Pool
-from bench.reporting.pairing import Pairing
+from bench.reporting.pairing import IllegalRuns, Pairing
 from bench.reporting.sample import Measure
 from bench.reporting.tables.notes import root_lp_notes
 from bench.statistics import MINIMUM_PAIRS, SHIFTS
@@ -73,9 +73,11 @@ class RatioTest:
                     yield f"{pool.label}; {section.label}", pool, gap
                     break
 
-    def _pairing(self, pool: Pool, gap: float, comparisons: int = 1) -> Pairing:
+    def _pairing(
+        self, pool: Pool, gap: float, comparisons: int = 1, illegal: IllegalRuns = "unfinished"
+    ) -> Pairing:
         ours, theirs = (pool.sample(name, gap).runs for name in (self.variant, self.baseline))
-        return Pairing(ours, theirs, self.measure, comparisons=comparisons, excuse_illegal=True)
+        return Pairing(ours, theirs, self.measure, comparisons=comparisons, illegal=illegal)
 
     def _judge(self, pool: Pool, gap: float, comparisons: int) -> tuple[Verdict, str]:
         samples = {name: pool.sample(name, gap) for name in (self.variant, self.baseline)}
@@ -84,11 +86,9 @@ class RatioTest:
         if not ratio.pairs:
             return Verdict.INCONCLUSIVE, "Missing: a seed on which both variants were measured."
         of_search = self.measure != "root_lp_time"
-        interval = pairing.interval()
         text = (
             f"Ratio of {_NOUNS[self.measure]}{f' at {format_gap(gap)}' if of_search else ''}: "
-            f"{pairing.estimate()}{f' (95% interval {interval})' if interval else ''}, "
-            f"from {counted(ratio.pairs, 'pair')}"
+            f"{pairing.with_interval()}, from {counted(ratio.pairs, 'pair')}"
             f"{f', {ratio.censored} censored' if ratio.censored else ''}."
         )
         for name, sample in samples.items():
@@ -97,6 +97,10 @@ class RatioTest:
                     f" {name} gave an illegal schedule in {counted(len(sample.illegal), 'run')}; "
                     "that shows only that a legal one would take longer."
                 )
+        if self.measure == "time" and any(sample.illegal for sample in samples.values()):
+            # This is what a study without a verifier would measure. It decides nothing.
+            unverified = self._pairing(pool, gap, comparisons, "as they ended")
+            text += f" Timed as they ended, legal or not: {unverified.with_interval()}."
         if not of_search:
             text = " ".join([text, *root_lp_notes(pairing.runs)])
         if not pairing.testable:

@@ -72,8 +72,10 @@ def step_savings(folder: Folder) -> Table | None:
             "True cost prices a verified schedule with the turbines' offers; an approximation's "
             "is settled first. Undelivered is the output that its plants could not follow. Each "
             "row is from the run with the model's best objective.",
-            "CFBM's saving compares two schedules. The hybrid optimum lies between its best bound "
-            "and its best schedule, which gives the range. Shares are of the row's true cost.",
+            "CFBM's saving compares two schedules. "
+            * (_CONFIGURATION in models)
+            + "The hybrid optimum lies between its best bound and its best schedule, which gives "
+            "the range. Shares are of the row's true cost.",
         ],
     )
 

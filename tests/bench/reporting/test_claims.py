@@ -173,6 +173,14 @@ def test_an_illegal_run_can_show_slowness_but_not_speed():
     assert finding("tight-faster", race("TIGHT", LESS, violations=[MOVE])).verdict == OPEN
 
 
+def test_illegal_runs_are_also_timed_as_they_ended():
+    legal = finding("f-5-much-slower", race("F-5", LESS)).evidence[0].text
+    illegal = finding("f-5-much-slower", race("F-5", LESS, violations=[MOVE])).evidence[0].text
+    ratio = re.search(r"0\.50 \(95% interval [\d.]+ to [\d.]+\)", legal)[0]
+    assert f"legal or not: {ratio}." in illegal
+    assert "legal or not" not in legal
+
+
 def test_the_root_lp_of_an_illegal_run_counts():
     records = race("F-2", LESS, measure="root_lp_time", violations=[MOVE])
     assert finding("f-2-faster-root", records).verdict == YES
