@@ -8,10 +8,11 @@ from bench.reporting.folder import Folder, Section, grouped
 from bench.reporting.paper import other_name, paper_tables
 from bench.reporting.table import Table
 from bench.reporting.tables.bounds import integrality_gaps, lp_bounds
+from bench.reporting.tables.breakdown import by_case, by_kind
 from bench.reporting.tables.costs import cost_comparison, market_results
 from bench.reporting.tables.hull import hull_distances
 from bench.reporting.tables.models import model_sizes
-from bench.reporting.tables.ranking import by_case, ranking_table
+from bench.reporting.tables.ranking import ranking_table
 from bench.reporting.tables.savings import step_savings
 from bench.reporting.tables.schedules import configuration_status
 from bench.reporting.tables.search import solver_view
@@ -41,6 +42,7 @@ def all_tables(folder: Folder, *, with_paper: bool) -> list[Table]:
     return [
         *each(ranking_table, measured + barren),
         *_owning_up(step_savings(folder), folder.sections),
+        *each(by_kind, measured),
         *each(by_case, measured),
         *sorted(numbered, key=lambda table: table.kind),
         *(t for sections in by_method for t in _owning_up(model_sizes(sections), sections)),

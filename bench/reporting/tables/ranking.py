@@ -1,11 +1,8 @@
-"""The comparison that was run: the variants in order of speed, and case by case."""
-
-from dataclasses import replace
+"""The comparison that was run: the variants in order of speed."""
 
 from bench.basics.gaps import format_gap
 from bench.basics.text import counted, listed
 from bench.reporting.folder import Pool, Section
-from bench.reporting.pairing import Pairing
 from bench.reporting.ranking import League, Standing, ranked_gap, ranking
 from bench.reporting.sample import Sample
 from bench.reporting.table import Cell, Column, Row, Table
@@ -80,37 +77,6 @@ def conclusion(section: Section) -> str:
         for verdict, opening in openings.items()
         if (names := listed(s.name for s in order if s.verdict == verdict))
     )
-
-
-def by_case(section: Section) -> Table | None:
-    pool = section.pool
-    gap = ranked_gap(pool)
-    names = [standing.name for standing in ranking(pool) if standing.pairing]
-    if len(pool.contests) < 2 or not names:
-        return None
-    rows = []
-    for contest in pool.contests:
-        base = contest.sample(pool.baseline, gap)
-        time = replace(cells.effort(base, "time"), notes=())
-        ratios = (_case_ratio(contest.sample(name, gap), base) for name in names)
-        rows.append([Cell(contest.label), time, *ratios])
-    return cells.section_table(
-        section,
-        ("by-case", f"Each case's time to {format_gap(gap)} over {pool.baseline}'s"),
-        ["Case"],
-        [Column(f"{pool.baseline} (s)"), *map(Column, names)],
-        rows,
-        [f"{MARKS} The speed table has the times, intervals and reasons."],
-    )
-
-
-def _case_ratio(sample: Sample, base: Sample) -> Cell:
-    if sample.illegal:
-        return Cell("illegal")
-    if not sample.legal:
-        return replace(cells.no_result(sample), notes=())
-    pairing = Pairing(sample.runs, base.runs, "time")
-    return Cell(pairing.estimate(), number=True) if pairing.pairs and base.legal else cells.ABSENT
 
 
 def solved(sample: Sample) -> Cell:
