@@ -35,6 +35,8 @@ def case(
     import cases
     from bench.plugins import load_plugins
     from cases.readers import split_options
+    from cases.readers.tables import tables_at
+    from cases.readers.tables.backups import backed_up
 
     if seed and add_plants is None:
         raise cases.InputError("--seed only affects generated plants. Add --add-plants N.")
@@ -46,7 +48,10 @@ def case(
         result = cases.add_plants(result, plants)
     if add_plants is not None:
         result = cases.add_plants(result, add_plants, seed=seed)
-    cases.save_case(result, out)
+    with backed_up(tables_at(out)) as copies:
+        cases.save_case(result, out)
+    for copy in copies:
+        error_console.print(f"The file that this replaces is kept as {copy}.")
     network = result.network
     counts = {
         "hours": result.time_periods,

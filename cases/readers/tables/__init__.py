@@ -12,7 +12,7 @@ from cases.readers.tables.formats.folder import read_folder, table_files, write_
 from cases.readers.tables.reading import case_from
 from cases.readers.tables.writing import pages_of
 
-__all__ = ["is_tables", "read_tables", "wants_tables", "write_tables"]
+__all__ = ["is_tables", "read_tables", "tables_at", "wants_tables", "write_tables"]
 
 
 def is_tables(path: str | Path) -> bool:
@@ -37,6 +37,14 @@ def read_tables(path: str | Path) -> Case:
 def wants_tables(path: str | Path) -> bool:
     """Whether a path to write to ends in `.xlsx` or a slash, or is a folder."""
     return _is_folder(path) or str(path).lower().endswith(".xlsx")
+
+
+def tables_at(path: str | Path) -> list[Path]:
+    """The workbook or CSV files that writing to a path would replace."""
+    place = _expanded(path)
+    if os.path.isdir(place):  # noqa: PTH112 - Path's raises for a name that is too long
+        return table_files(place)
+    return [place] if wants_tables(path) and os.path.isfile(place) else []  # noqa: PTH113
 
 
 def write_tables(case: Case, path: str | Path) -> None:
