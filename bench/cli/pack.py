@@ -11,19 +11,31 @@ def pack(
     no_offers: Annotated[
         bool,
         typer.Option(
-            "--no-offers", help="Remove the plants' data of cases that are not synthetic."
+            "--no-offers",
+            help="Remove the plants' data, but for unedited built-in cases, from the report too.",
         ),
     ] = False,
 ) -> None:
     """Put a results folder's records into one file, to publish them."""
     from bench.basics.text import counted
+    from bench.reporting import write_report
+    from bench.reporting.folder import REPORT_FOLDER
+    from bench.storage.best_known import best_known
     from bench.storage.frames import open_store
     from bench.storage.packed import FILE_NAME
     from bench.sweeps.held_folder import holding
 
     store = open_store(folder)
     with holding(store.folder, typer.echo):
-        summaries = {digest: store.read_case(digest) for digest in store.case_digests()}
-        private = [digest for digest, case in summaries.items() if not (case and case.synthetic)]
-        count = store.pack(without_cases=private if no_offers else ())
+        # By hash: an edited copy of a built-in case still has its name, and says it is synthetic.
+        private = store.case_digests() - set(best_known().cases) if no_offers else set()
+        count = store.pack(without_cases=private)
     typer.echo(f"{store.folder / FILE_NAME} holds {counted(count, 'file')}.")
+    if not no_offers:
+        return
+    if (report := store.folder / REPORT_FOLDER).exists():
+        write_report(store.folder, figures=any(report.glob("figures/*")))
+    typer.echo(f"Removed the offers of {counted(len(private), 'case')}.")
+    for name in ("schedules", "logs"):
+        if (store.folder / name).exists():
+            typer.echo(f"{store.folder / name} is as it was: leave it out of what you share.")

@@ -50,16 +50,28 @@ def test_a_file_wins_over_its_packed_copy(folder):
     assert load_records(folder)[0] == newer
 
 
-def test_no_offers_removes_only_the_plants_of_cases_that_are_not_synthetic(folder):
-    real, made = load_cases(folder).values()
-    Store(folder).write_case(real.model_copy(update={"synthetic": False}))
-    Store(folder).write_case(made.model_copy(update={"synthetic": True}))
+def test_no_offers_spares_only_unedited_built_in_cases(folder):
+    edited, other = load_cases(folder).values()
+    Store(folder).write_case(edited.model_copy(update={"synthetic": True}))
+    built_in = bench.load_case("miso-small").digest()
+    Store(folder).write_case(other.model_copy(update={"digest": built_in}))
     records = load_records(folder)
-    assert command("pack", folder, "--no-offers").exit_code == 0
-    assert list(load_cases(folder)) == [made.name]
-    assert f"cases/{real.digest}" not in (folder / "packed.jsonl").read_text()
+    result = command("pack", folder, "--no-offers")
+    assert "Removed the offers of 2 cases." in result.output
+    assert Store(folder).case_digests() == {built_in}
+    assert f"cases/{edited.digest}" not in (folder / "packed.jsonl").read_text()
     assert load_records(folder) == records
     assert command("report", folder, "--no-figures").exit_code == 0
+
+
+def test_no_offers_takes_the_plants_out_of_an_existing_report(folder):
+    report = bench.report(folder, figures=False)
+    assert list(report.folder.glob("tables/table-3.*"))
+    (folder / "schedules").mkdir(exist_ok=True)
+    result = command("pack", folder, "--no-offers")
+    assert not list(report.folder.glob("tables/table-3.*"))
+    assert "Table III." not in report.page.read_text("utf-8")
+    assert "schedules is as it was" in result.output
 
 
 def test_damage_is_named_and_kept(folder):
