@@ -63,7 +63,10 @@ def _plain(row: Row) -> Row:
 
 def _legend(tables: list[Table]) -> str:
     texts = [cell.text for table in tables for row in table.rows for cell in row]
-    legend = ["> < ~ unsolved runs count at the limit."] * any(t[:1] in "><~" for t in texts)
+    # An interval with an open end has such a mark too, with no run unsolved.
+    figures = [row[i].text for table in tables for row in table.rows for i in (_TIME, _RATIO)]
+    censored = any(mark in figure for figure in figures for mark in "><~")
+    legend = ["> < ~ unsolved runs count at the limit."] * censored
     legend += ["* Other offers, or fewer pairs."] * any(t.endswith(" *") for t in texts)
     return " ".join(legend)
 

@@ -69,7 +69,9 @@ def market_results(section: Section) -> Table:
             cells.seeds_note(contests, f"{_COMBINED}; times are shifted geometric means"),
             f"Gap asked for: {gaps}. Saving compares two schedules: that of the row marked N/A "
             f"({references}) and this one. Proven saving is the range in which the bounds place "
-            "the difference between the two optima. The runs of CFBM-TIGHT count for CFBM's.",
+            "the difference between the two optima."
+            + " The runs of CFBM-TIGHT count for CFBM's."
+            * ("CFBM-TIGHT" in section.pool.variants),
             "R is the root LP's time. Shared is the preparation of the case, done once for all "
             f"variants and not part of Time. {_TRUE_COST}",
             *cells.timing_notes(contests),

@@ -109,6 +109,15 @@ def test_the_screen_has_the_mean_saving_over_an_approximation(tmp_path):
     assert "35.0000 to 35.0000" in screen(write_report(store(tmp_path, records), figures=False))
 
 
+def test_an_open_interval_is_not_explained_as_unsolved_runs(tmp_path):
+    records = [*seeds("F-1", [0.2, 0.2, 0.2]), *seeds("mine", [0.05, 0.15, 0.3])]
+    text = screen(write_report(store(tmp_path, records), figures=False))
+    assert "3 of 3" in text and " < " in text
+    assert "unsolved" not in text
+    late = record("mine", seed=2, status="time_limit", time=600)
+    assert "unsolved" in screen(write_report(store(tmp_path, [late]), figures=False))
+
+
 def test_a_report_is_named_for_what_it_holds():
     assert title_of(Folder([record(case="tiny")], name="default")) == "ccbench report: F-1 on tiny"
     assert title_of(Folder(RACE, name="cuts")) == "cuts: 5 variants on day"
