@@ -8,6 +8,7 @@ from statistics import fmean, median
 from bench.basics.gaps import format_gap, relative_gap
 from bench.basics.text import counted, fixed, listed
 from bench.reporting.claims.catalogue import CLAIMS, judge
+from bench.reporting.claims.verdicts import Verdict
 from bench.reporting.folder import Folder, grouped, labelled, read_folder
 from bench.reporting.formats.markdown import escape, to_markdown
 from bench.reporting.ranking import League, ranked_gap, ranking
@@ -18,19 +19,19 @@ from bench.reporting.tables.ranking import paired_sample, ranking_table
 from bench.reporting.tables.savings import in_brief, step_savings
 
 ROOT = Path(__file__).parents[1]
-STUDIES = {
+# The studies that test claims, and what a reader calls their cases.
+CASES_OF = {
     "suite": "Suite",
-    "suite-variants": "Suite, variants",
+    "suite-variants": "Suite",
+    "suite-proofs": "Suite",
     "chile": "Chile",
     "paper-118": "118-bus",
     "paper-miso-lite": "miso-lite",
-    "paper-miso": "Full size",
-    "paper-miso-guided": "Full size, guided",
-    "ablation": "Ablation",
-    "approximations": "Approximations",
-    "unit-models": "Unit models",
-    "pglib": "PGLib-UC",
+    "paper-miso-draws": "miso-lite draws",
+    "paper-miso": "full size",
+    "paper-miso-guided": "full size",
 }
+STUDIES = [*CASES_OF, "ablation", "approximations", "unit-models", "pglib"]
 GUIDED = ROOT / "results" / "benchmarks" / "guided.txt"
 BLOCKS = {}
 
@@ -90,16 +91,35 @@ def coverage():
     return f"{grid(3, titles, rows)}\nThe full reports: {links}.\n"
 
 
+def studies_by_verdict():
+    """For each claim, the studies that give each verdict."""
+    studies = recorded(CASES_OF)
+    for claim, *findings in zip(CLAIMS, *(judge(folder(study)) for study in studies), strict=True):
+        verdicts = {study: f.verdict for study, f in zip(studies, findings, strict=True)}
+        yield claim.statement + ("" if claim.source else " (ours)"), grouped(studies, verdicts.get)
+
+
 @block
 def claims():
-    findings = {study: judge(folder(study)) for study in recorded(list(STUDIES)[:7])}
-    findings = {s: found for s, found in findings.items() if any(f.evidence for f in found)}
+    shown = [verdict for verdict in Verdict if verdict is not Verdict.NOT_TESTED]
     rows = [
-        [claim.statement + ("" if claim.source else " (ours)")]
-        + [finding.verdict if finding.evidence else "–" for finding in found]
-        for claim, *found in zip(CLAIMS, *findings.values(), strict=True)
+        [claim, *(", ".join(studies.get(verdict, "–")) for verdict in shown)]
+        for claim, studies in studies_by_verdict()
     ]
-    return grid(1 + len(findings), ["Claim", *map(STUDIES.get, findings)], rows)
+    return grid(1 + len(shown), ["Claim", *map(str.capitalize, shown)], rows)
+
+
+@block
+def verdicts():
+    rows = []
+    for claim, studies in studies_by_verdict():
+        decided = [
+            f"{verdict} ({', '.join(dict.fromkeys(map(CASES_OF.get, studies[verdict])))})"
+            for verdict in (Verdict.REPRODUCED, Verdict.NOT_REPRODUCED, Verdict.NEGLIGIBLE)
+            if verdict in studies
+        ]
+        rows.append([claim, "; ".join(decided) or Verdict.INCONCLUSIVE])
+    return grid(2, ["Claim", "Verdict (cases)"], rows)
 
 
 def races(study):
@@ -109,7 +129,7 @@ def races(study):
         for standing in ranking(pool):
             if standing.name == "TIGHT" and standing.pairing and pool.baseline in ("F-1", "HM-2"):
                 pairing, interval = standing.pairing, standing.pairing.interval()
-                name = f"{STUDIES[study]}, {counted(pairing.ratio.cases, 'case')}"
+                name = f"{CASES_OF[study]}, {counted(pairing.ratio.cases, 'case')}"
                 yield [
                     labelled(name, all(contest.synthetic for contest in pool.contests)),
                     section.setting.solver,
@@ -122,9 +142,7 @@ def races(study):
 
 @block
 def headline():
-    studies = (
-        ["suite", "chile"] if recorded(["suite"]) else ["chile", "paper-118", "paper-miso-lite"]
-    )
+    studies = ["suite", "suite-proofs", "paper-miso-draws", "chile"]
     titles = ["Cases", "Solver", "Gap", "F-1 (s)", "TIGHT (s)", "Ratio (95% interval)"]
     return grid(3, titles, [row for study in studies for row in races(study)])
 
@@ -214,12 +232,13 @@ def full_size(study):
 
 chapter("suite", "suite", "## The suite", ranked_and_drawn)
 chapter("suite_variants", "suite-variants", "### The paper's variants", rankings)
+chapter("suite_proofs", "suite-proofs", "### Down to 0.01%", rankings)
 chapter("chile", "chile", "## Real plants: Chile", rankings)
 chapter("approximations", "approximations", "## What approximating the plants costs", savings)
 chapter("unit_models", "unit-models", "## Models of regular units", rankings)
 chapter("pglib", "pglib", "## PGLib-UC", families)
 chapter("paper_118", "paper-118", "### 118 buses", rankings)
-chapter("lite", "paper-miso-lite", "### miso-lite", rankings)
+chapter("draws", "paper-miso-draws", "### miso-lite", rankings)
 chapter("priced", "paper-miso", "### Full size, priced", full_size)
 chapter("guided", "paper-miso-guided", "### Full size, guided", full_size)
 
