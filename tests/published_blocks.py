@@ -103,7 +103,7 @@ def studies_by_verdict():
 def claims():
     shown = [verdict for verdict in Verdict if verdict is not Verdict.NOT_TESTED]
     rows = [
-        [claim, *(", ".join(studies.get(verdict, "–")) for verdict in shown)]
+        [claim, *(listed(studies.get(verdict, ())) or "–" for verdict in shown)]
         for claim, studies in studies_by_verdict()
     ]
     return grid(1 + len(shown), ["Claim", *map(str.capitalize, shown)], rows)
@@ -114,7 +114,7 @@ def verdicts():
     rows = []
     for claim, studies in studies_by_verdict():
         decided = [
-            f"{verdict} ({', '.join(dict.fromkeys(map(CASES_OF.get, studies[verdict])))})"
+            f"{verdict} ({listed(map(CASES_OF.get, studies[verdict]))})"
             for verdict in (Verdict.REPRODUCED, Verdict.NOT_REPRODUCED, Verdict.NEGLIGIBLE)
             if verdict in studies
         ]

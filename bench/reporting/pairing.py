@@ -10,7 +10,7 @@ from bench.basics.text import factor, span
 from bench.reporting.sample import Measure, Reading, Run
 from bench.statistics import MINIMUM_PAIRS, SHIFTS, Pair, Ratio, pooled_ratio
 
-# How an illegal run's time counts. Only the first keeps being wrong from looking quick.
+# How an illegal run's time counts. The last lets a wrong variant look quick.
 IllegalRuns = Literal["at the limit", "unfinished", "as they ended"]
 
 
