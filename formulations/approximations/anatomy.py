@@ -112,3 +112,29 @@ def _by_offers(plant: Plant, running: list[Configuration], name: str) -> Kind:
     if fuel * capacity(high) < gain * full_cost(high) / 2:
         return Kind.STEAM
     return Kind.BURNER if gain < min(map(capacity, running)) / 2 else Kind.COMBUSTION
+
+
+ANATOMY_TEXT = r"""
+note An approximation: Dai et al. describe it in their section I.B and print no rows, so these rules
+are ccbench's. Its objective is that of another problem. It refuses a plant's `trajectory` and
+`reserve_offers`, and `limits` on anything of a plant but its whole output.
+
+data Kinds of turbine: A turbine that never runs is left out. Another is a combustion turbine (CT),
+a steam turbine (ST) or a duct burner by the last such word in its name: `ct`, `ctg`, `gt`, `gtg`,
+`gas`, `tg`; `st`, `stg`, `steam`, `tv`; `db`, `duct`, `burner`, `firing`, `fa`. A word that all of
+the plant's turbines share does not count. Failing a name, the last of several that always run
+together is an ST, unless another is named so, and the rest are CTs. For one that runs alone, take
+the largest two running configurations that differ by just it. It is an ST if it adds output at
+under half the larger one's average cost, else a burner if it adds under half of the smallest
+configuration, and else a CT. If that leaves no CT, the first turbine of the configuration with the
+fewest is one.
+
+data Configurations: A configuration's size is its $P^{max}_c$. The combined ones are those with an
+ST, or all running ones if there is none. The full one is the largest of them without a burner, or
+else the largest. A plant's $cap_{g,t}$ is the most that a configuration can give under its
+`power_output_maximum`, which is nothing if that is below its $P^{min}_c$.
+
+data Offers made up: A unit that is made up below has `ramp_limits_hold` at `while-on`. Its start
+and stop limits and its initial output are clipped to its range. Limits that are not mentioned do
+not bind, and a clock that is left out is long enough not to matter.
+"""

@@ -7,16 +7,84 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cases.model import Turbine
-from formulations.approximations.anatomy import Anatomy, capacity
+from formulations.approximations.anatomy import ANATOMY_TEXT, Anatomy, capacity
 from formulations.approximations.sketch import Sketch
 from formulations.approximations.unit_offers import Components, hourly_capacity
-from formulations.common.switches import Switches
+from formulations.common.switches import TURBINES, Switches
+from formulations.common.text import explained
 from formulations.ir.expr import Expr, column, grouping
-from formulations.plants.limits import require_usage
+from formulations.plants.limits import require_usage, usage_text
 from formulations.plants.variables import PlantOutput
 from formulations.units.registry import DEFAULT_UNITS
 
+_TEXT = r"""
+data Turbines as units: Each turbine $n$ is a unit with its own minimum times, clocks, start tiers
+and shutdown cost. It is written by the default model of regular units, which gives it $on_{n,t}$,
+$su_{n,t}$, $p_{n,t}$ and $R_{n,t}$. Below, $n'$ runs over the CTs of the same plant.
 
+data Steam ratio: $\kappa_g$ is the STs' `output_shares` over the CTs' in the full configuration.
+Without those, it is what the STs add to the size of the largest two configurations that differ by
+just them, as a fraction of the smaller and at least 0. Failing that it is 0.5, and with no ST it is
+0. Each ST has $\kappa_n$, an equal part of it.
+
+data A combustion turbine's offer: Take the configuration with it that has an ST, then the fewest
+burners, then the fewest CTs, say $N$. The CT offers its costs divided by $N$, and its outputs,
+ramps and entry limit divided by $N (1 + \kappa_g)$, or by $N$ if it has no ST. Its initial output
+is `power_output_t0`, divided likewise for the initial configuration.
+
+data Other offers: An ST offers from 0 to $\kappa_n \sum_{n'} P^{max}_{n'}$ for nothing. For a
+burner, take the largest two configurations that differ by just it, or else the full one and the
+largest with it. It offers from 0 to the difference of their sizes, at the difference of their last
+costs. Its $level_n$ is the fired one's $P^{min}_c$ over the other's size, and at most 1. Both kinds
+begin with no output.
+
+data Waiting: If every running configuration has a CT, a turbine waits to start if no move from all
+off starts it, and waits to stop if no move to all off stops it. $T_g$ is the largest, over the
+turbines that begin on, of `time_up_minimum` less $H_n$, at least 0, plus 1 if it waits to stop.
+
+column turbine_reserve: $0 \le r'_{n,t} \le P^{max}_n$, where the period's `reserves` is positive.
+
+let What a plant supplies: $P_{g,t}$ and $R_{g,t}$ are the sums of its $p_{n,t}$ and $r'_{n,t}$.
+
+source: ccbench
+row turbine_reserve: For each such column.
+    r'_{n,t} \le R_{n,t}
+
+row turbine_needs: For each turbine $n$, and each other $j$ that it never runs without.
+    on_{n,t} \le on_{j,t}
+
+row needs_exhaust: For each ST or burner $n$ that never runs without some CT.
+    on_{n,t} \le \sum_{n'} on_{n',t}
+
+row starts_after: For each turbine $n$ that waits to start.
+    on_{n,t} \le \sum_{n'} on_{n',t-1}
+
+row stops_before: For each turbine $n$ that waits to stop.
+    on_{n,t-1} \le \sum_{n'} on_{n',t}
+
+row steam_least, steam_most: For each ST $n$.
+    \kappa_n \sum_{n'} p_{n',t} - P^{max}_n (1 - on_{n,t}) \le p_{n,t}
+        \le \kappa_n \sum_{n'} p_{n',t}
+
+row steam_reserve: For each ST $n$.
+    r'_{n,t} \le \kappa_n \sum_{n'} r'_{n',t}
+
+row firing_most: For each burner $n$.
+    p_{n,t} + r'_{n,t} \le P^{max}_n \sum_{n'} P^{max}_{n'} on_{n',t} \Big/ \sum_{n'} P^{max}_{n'}
+
+row firing_level: For each burner $n$ with $level_n > 0$.
+    \sum_{n'} p_{n',t} \ge level_n \sum_{n'} P^{max}_{n'} (on_{n',t} + on_{n,t} - 1)
+
+row derate: For each plant $g$ and $t > T_g$, where $cap_{g,t}$ is below its largest size.
+    P_{g,t} + R_{g,t} \le cap_{g,t}
+"""
+
+
+@explained(
+    ANATOMY_TEXT,
+    _TEXT,
+    usage_text(TURBINES, "p_{n,t}", "That is raised to $T_g P^{max}_n$ if less."),
+)
 def component_model(sketch: Sketch) -> PlantOutput:
     """Each turbine is a unit with its own minimum times, start costs and budgets."""
     plants = [Components.of(plant) for plant in sketch.plants.values()]

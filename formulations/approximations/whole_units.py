@@ -6,17 +6,53 @@ import numpy as np
 
 from cases.model import Configuration, Plant, ThermalGenerator, Turbine
 from cases.transform.merge import as_one_turbine
-from formulations.approximations.anatomy import Anatomy, capacity
+from formulations.approximations.anatomy import ANATOMY_TEXT, Anatomy, capacity
 from formulations.approximations.sketch import Sketch
 from formulations.approximations.unit_offers import envelope, hourly_capacity, scaled, unit_offer
+from formulations.common.text import explained
 from formulations.plants.variables import PlantOutput
 
+_SHARES_TEXT = r"""
+data Units of a plant: Plant $g$ becomes $N$ regular units, labelled `PLANT.1` and so on, which are
+written as the regular units are. Each has the highest convex curve under the points of the offered
+configurations, the full configuration's ramps, and the sums of its turbines' start and shutdown
+costs, all divided by $N$. It has those turbines' largest minimum times. Its start limit is the
+largest entry limit of a move from all off, and its stop limit the largest size with a move to all
+off. The first $N^0$ units begin on, and share `power_output_t0`. A unit's clock is the least of
+those of the turbines, other than burners, that begin in its state.
 
+data Derates: With $P^{min}$ and $P^{max}$ of one unit, the first $N_t$ units have the
+`hourly_maximum` $clip(cap_{g,t} / N_t, P^{min}, P^{max})$, and the others 0, where
+    N_t = \min(N, \lceil cap_{g,t} / P^{max} \rceil, \lfloor cap_{g,t} / P^{min} \rfloor)
+A derated unit that begins on has its initial output lowered, and its clock raised, just enough to
+meet every `hourly_maximum` and to stop before an outage.
+
+let What a plant supplies: $P_{g,t}$ and $R_{g,t}$ sum its units' $P_{i,t}$ and $R_{i,t}$.
+"""
+
+
+@explained(
+    ANATOMY_TEXT,
+    r"""
+data The offer: $N = 1$, and all combined configurations are offered. $N^0 = 1$ if any turbine runs
+before the horizon, and else 0.
+""",
+    _SHARES_TEXT,
+)
 def aggregate_units(sketch: Sketch) -> PlantOutput:
     """One regular unit per plant."""
     return _as_units(sketch, aggregate_offers)
 
 
+@explained(
+    ANATOMY_TEXT,
+    r"""
+data The offer: $N$ is the number of CTs in the full configuration, and at least 1. The combined
+configurations with $N$ CTs are offered, or else the full one. $N^0$ is the number of CTs that run
+before the horizon, at most $N$, and at least 1 if any turbine does.
+""",
+    _SHARES_TEXT,
+)
 def pseudo_units(sketch: Sketch) -> PlantOutput:
     """One identical unit per combustion turbine, with its share of the rest."""
     return _as_units(sketch, pseudo_offers)

@@ -61,3 +61,21 @@ def ceilings(
             first -= lost * switch(distance)
             spare = spare - (lost > 0)
     return Ceilings(first, second, one_hour & (start_loss > 0) & (stop_loss > 0))
+
+
+CEILINGS_TEXT = r"""
+let Ceilings: Take a quantity of unit $i$ in period $t$ that is at most $X$ while on, at most $A_d$
+if the run began $d$ periods ago, and at most $Z_d$ if its last period is $d$ periods ahead. What
+is then out of reach is
+    \alpha_d = X - clip(A_d, 0, X) \qquad \omega_d = X - clip(Z_d, 0, X)
+The switches in one row must exclude each other, which leaves $N = UT_i - 1 - [\omega_0 > 0]$
+further terms. $N^\alpha$ is the largest $d \le \min(N, T - 1)$ with $\alpha_0, \dots, \alpha_d$ all
+positive, and $N^\omega$ the largest $d \le \min(N - N^\alpha, T - 1)$ with
+$\omega_0, \dots, \omega_d$ all positive; each is 0 if there is none. The data in $A_d$ and $Z_d$
+wrap round the horizon, so that period 0 is period $T$; the starts and stops do not. With
+$\omega' = (\omega_0 - \alpha_0)^+$ if $UT_i = 1$, and else $\omega' = \omega_0$,
+    ceil^1 = X \cdot on_{i,t} - \alpha_0 su_{i,t} - \omega' sd_{i,t+1}
+        - \sum_{d=1}^{N^\alpha} \alpha_d su_{i,t-d} - \sum_{d=1}^{N^\omega} \omega_d sd_{i,t+1+d}
+    ceil^2 = X \cdot on_{i,t} - (\alpha_0 - \omega_0)^+ su_{i,t} - \omega_0 sd_{i,t+1}
+The second is needed where $UT_i = 1$, $\alpha_0 > 0$ and $\omega_0 > 0$.
+"""

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cases.model import Case, CostPoint
-from formulations.common.curves import Curves
+from formulations.common.curves import Curves, order_text
+from formulations.common.text import worded
 from formulations.ir import Bools
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr
@@ -78,3 +79,32 @@ class FuelLimits:
         builder.require(name, fill <= fuel.width * on[owner], fuel.labels, where=scaled)
         fuel.require_order(builder, name, fill, self.kinks(fuel))
         return fuel.value(on, fill + ~bent[owner] * level[owner])
+
+
+FUEL_TEXT = r"""
+data Fuel kinks: A unit or plant is capped if one of the `limits` has a `fuel` term on it with, in
+some period, a positive `coefficient` under a `maximum` or a negative one over a `minimum`. It is
+floored if the signs are the other way round. It may be both. A segment $k$ of such a unit, or of
+such a plant's configuration, is a fuel kink if $F_k < F_{k-1}$ and the owner is capped, or if
+$F_k > F_{k-1}$ and it is floored. A point with no `fuel` burns none.
+"""
+
+
+def burnt_text(name: str, each: str, j: str, on: str) -> str:
+    text = r"""
+source: ccbench
+column @name: $0 \le \phi_{k,t} \le W_k$. For each @each that is capped or floored, has several
+fuel segments, and whose $@{on}_{@j,t}$ is live. In the families that begin with `@name`, $k$ runs
+over these segments: those of its curve, with all neighbours of the same $F_k$ as one.
+
+let Fuel: With one fuel segment, $\phi_{k,t}$ stands for $p_{@j,t} - P^{min}_@j @{on}_{@j,t}$.
+    fuel_{@j,t} = F^{min}_@j @{on}_{@j,t} + \sum_k F_k \phi_{k,t}
+
+row @{name}_output: For each $@j$ that has these columns.
+    p_{@j,t} - P^{min}_@j @{on}_{@j,t} = \sum_k \phi_{k,t}
+
+row @name: For each such column, where $@{on}_{@j,t}$ varies.
+    \phi_{k,t} \le W_k @{on}_{@j,t}
+"""
+    order = order_text(name, r"\phi", "a fuel kink", r"\eta")
+    return worded(text, name=name, each=each, j=j, on=on) + order

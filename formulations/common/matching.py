@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.common.switches import Switches
+from formulations.common.text import worded
 from formulations.common.tiers import Tiers
 from formulations.ir import Ints
 from formulations.ir.builder import Builder
@@ -66,3 +67,31 @@ def pay_matched_starts(
         f"{name}_stop", by_stop <= switches.stops, switches.labels, where=by_stop.nonzero()
     )
     builder.require(f"{name}_stop_t0", by_initial_stop <= 1, switches.labels)
+
+
+def matching_text(name: str, symbols: dict[str, str], *, by_transition: bool = False) -> str:
+    text = r"""
+source: Knueven, Ostrowski and Watson (2020), with continuous matches
+column @name: $0 \le \mu_{@w,d,t} \le 1$ matches a start in $t$ to a stop in $t - d$. For each
+@way and each $d$ with $1 \le d < t$ in one of its warm tiers, where $@{made}_{@w,t}$ and
+$@{sd}_{@of,t-d}$ are live. Its label ends in $d$.
+
+column @{name}_t0: $0 \le \mu^0_{@w,t} \le 1$ matches it to the stop before the horizon. For each
+@way, where $@{made}_{@w,t}$ is live and $off_{@of,t}$ is in one of its warm tiers.
+
+cost Starts: For each @way: the coldest tier, less what a match saves.
+    SC_@w(\infty) @{made}_{@w,t} - \sum_d (SC_@w(\infty) - SC_@w(d)) \mu_{@w,d,t}
+        - (SC_@w(\infty) - SC_@w(off_{@of,t})) \mu^0_{@w,t}
+
+row @{name}_start: For each @way, where the left side varies.
+    \sum_d \mu_{@w,d,t} + \mu^0_{@w,t} \le @{made}_{@w,t}
+
+row @{name}_stop: For each @each, where the left side varies.
+    @ways \sum_d \mu_{@w,d,t+d} \le @{sd}_{@j,t}
+
+row @{name}_stop_t0: Once for each @each.
+    @ways \sum_t \mu^0_{@w,t} \le 1
+""".replace("@ways ", r"\sum_{m: dest(m) = c} " * by_transition)
+    own = {"way": symbols["each"], "w": symbols["j"], "made": symbols["su"], "of": symbols["j"]}
+    moves = {"way": "transition $m$", "w": "m", "made": "v", "of": "dest(m)"}
+    return worded(text, name=name, **symbols, **(moves if by_transition else own))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cases.model import ReserveOffer, ReserveProduct, each_hour
+from formulations.common.text import worded
 from formulations.ir import Bools, Floats, Ints
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr, column, grouping
@@ -102,3 +103,58 @@ class ReserveOffers:
         smaller = held.varies() & (most < largest[self.holder])
         builder.require(name, held <= most * idle[self.holder], self.labels, where=smaller)
         return held
+
+
+OFFERS_TEXT = r"""
+data Reserve offers: A holder $j$, which is a unit, configuration, renewable or store, has an offer
+$o \in O_j$ for each of its `reserve_offers`. $O^+_j$ are those whose product has the `direction`
+up, and $O^-_j$ the others. $Q_{o,t}$ is the offer's `maximum`, $Q^{off}_{o,t}$ its
+`offline_maximum` and $\pi_{o,t}$ its `price`. With $q_{o,t}$ the MW held while running,
+    q^+_{j,t} = \sum_{o \in O^+_j} q_{o,t} \qquad q^-_{j,t} = \sum_{o \in O^-_j} q_{o,t}
+    Q^+_{j,t} = \sum_{o \in O^+_j} Q_{o,t} \qquad Q^-_{j,t} = \sum_{o \in O^-_j} Q_{o,t}
+"""
+
+
+def held_text(name: str, each: str, j: str, where: str, up: str, down: str) -> str:
+    """For `hold` and `require_room`."""
+    text = r"""
+source: ccbench
+column @name: $0 \le q_{o,t} \le Q_{o,t}$, for each offer of @each $@j$@where.
+
+cost Reserve products of @each: For each offer.
+    \pi_{o,t} q_{o,t}
+
+row @{name}_up: For @each $@j$, where the left side varies.
+    q^+_{@j,t} \le @up
+
+row @{name}_down: For @each $@j$, where the left side varies.
+    q^-_{@j,t} \le @down
+"""
+    return worded(text, name=name, each=each, j=j, where=where, up=up, down=down)
+
+
+def status_text(name: str, each: str, on: str, span: str) -> str:
+    text = r"""
+source: ccbench
+row @name: For each offer $o$ of @each, where $q_{o,t}$ and $@on$ vary and $Q_{o,t} < @span$.
+    q_{o,t} \le Q_{o,t} @on
+"""
+    return worded(text, name=name, each=each, on=on, span=span)
+
+
+def offline_text(name: str, each: str, j: str, idle: str) -> str:
+    text = r"""
+source: ccbench
+column @name: $0 \le q^{off}_{o,t} \le Q^{off}_{o,t}$, for each offer of @each $@j$, where $@idle$
+is live.
+
+cost Offline reserve: For each offer.
+    \pi_{o,t} q^{off}_{o,t}
+
+row @{name}_total: For @each $@j$, where one of these columns exists.
+    \sum_{o \in O^+_@j} q^{off}_{o,t} \le (\max_{o \in O_@j} Q^{off}_{o,t}) \cdot @idle
+
+row @name: For each such column whose $Q^{off}_{o,t}$ is below that largest one.
+    q^{off}_{o,t} \le Q^{off}_{o,t} @idle
+"""
+    return worded(text, name=name, each=each, j=j, idle=idle)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases.model import StartTier
+from formulations.common.text import worded
 from formulations.ir import Bools, Floats, Ints
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr, column
@@ -57,3 +58,22 @@ class Tiers:
         limited = ~self.coldest
         recent = stops[self.owner].window(np.maximum(self.first, 1), self.last, where=limited)
         builder.require(name, chosen <= recent + initial, self.labels, where=limited)
+
+
+TIERS_TEXT = r"""
+data Start tiers: For a unit, turbine or transition $j$, $SC_j(d)$ is the `cost` of the last of its
+`startup` tiers whose `lag` is at most $d$; of the first if there is none such; and 0 for an empty
+list. Each owner has a shortest time off $\sigma_j$, given below. Its tiers $s \in S_j$ are the
+longest ranges $first_s \le d \le last_s$, from $\sigma_j$ on, in which $SC_j(d)$ has one value,
+$SC_s$. The first is the hottest. The coldest has no end, and the others are called warm.
+"""
+
+
+def recent_stop_text(name: str, source: str, each: str, chosen: str, sd: str, j: str) -> str:
+    text = r"""
+source: @source
+row @name: For each warm tier $s$ of @each.
+    @{chosen}_{s,t} \le \sum_{d=\max(first_s, 1)}^{last_s} @{sd}_{@j,t-d}
+        + [first_s \le off_{@j,t} \le last_s]
+"""
+    return worded(text, name=name, source=source, each=each, chosen=chosen, sd=sd, j=j)

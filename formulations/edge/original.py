@@ -6,14 +6,56 @@ above a row per tier, so that only arcs are binary.
 
 import numpy as np
 
+from formulations.common.text import explained, worded
 from formulations.ir import Floats
 from formulations.ir.expr import Expr, column, grouping
-from formulations.plants.arcs import Arcs
+from formulations.plants.arcs import ARCS_TEXT, Arcs
 from formulations.plants.fleet import Fleet
-from formulations.plants.start_costs import pay_shutdowns, turbine_tiers
-from formulations.plants.variables import PlantStatus, transition_variables
+from formulations.plants.start_costs import (
+    SHUTDOWNS_TEXT,
+    pay_shutdowns,
+    turbine_tiers,
+    turbine_tiers_text,
+)
+from formulations.plants.variables import PlantStatus, transition_variables, transitions_text
 
 
+def _totals_text(name: str, total: str) -> str:
+    text = r"""
+data Big M: For each plant $g$, $M_g^{max}$ is the largest $P^{max}_c$ or $p_{c,0}$ in it.
+
+column @name: $0 \le @{total}_{g,t} \le M_g^{max}$, for each plant $g$@which. At $t = 0$ it is
+`power_output_t0`.
+
+source: ccbench
+row @name: For each such column.
+    @{total}_{g,t} = \sum_{c \in C_g} p_{c,t}
+"""
+    which = ", if the case has a limited arc" * (name == "moving_output")
+    return worded(text, name=name, total=total, which=which)
+
+
+def _switched_text(name: str, arcs: str, amount: str, limit: str) -> str:
+    text = r"""
+source: our reading of Fan and Guan (2016)
+row @name: For each @arcs, in a plant $g$, where $@limit < M_g^{max}$.
+    @amount \le @limit z_{a,t} + M_g^{max} (1 - z_{a,t})
+"""
+    return worded(text, name=name, arcs=arcs, amount=amount, limit=limit)
+
+
+_LOOP, _RESERVE = "loop $a$ of a running configuration", r"\sum_{c \in C_g} r_{c,t}"
+
+
+@explained(
+    r"""
+column loop: Binary $loop_{c,t}$, for each configuration $c$. It is 1 if the plant stays there.
+
+let Status: For each configuration $c$.
+    u_{c,t} = loop_{c,t} + in_{c,t}
+""",
+    lambda setting: transitions_text(setting, "arc", binary=True),
+)
 def arc_status(fleet: Fleet) -> PlantStatus:
     """A binary per arc and hour. A configuration's status is the sum of the arcs into it."""
     stay = fleet.variables("loop", fleet.labels, upper=1, integer=True)
@@ -22,12 +64,29 @@ def arc_status(fleet: Fleet) -> PlantStatus:
     return PlantStatus(u, v, tiered_v=tiered_v)
 
 
+@explained(r"""
+source: Fan and Guan (2016)
+row arc_flow: For each configuration $c$.
+    stay_{c,t} + out_{c,t} = u_{c,t-1}
+""")
 def flow_conservation(fleet: Fleet) -> None:
     """The arcs out of a configuration carry what the arcs into it did an hour before."""
     arrived = fleet.u.earlier(initial=fleet.data.configuration_clocks.on_t0)
     fleet.require("arc_flow", (fleet.stayed + fleet.left).equals(arrived), fleet.labels)
 
 
+@explained(
+    ARCS_TEXT,
+    _totals_text("plant_output", "Y"),
+    _switched_text("arc_ramp_up", _LOOP, f"Y_{{g,t}} + {_RESERVE} - Y_{{g,t-1}}", "RU_a"),
+    _switched_text("arc_ramp_down", _LOOP, "Y_{g,t-1} - Y_{g,t}", "RD_a"),
+    _switched_text(
+        "arc_entry",
+        r"transition $a$ with $top_{a,t} < \overline P_{to(a),t}$",
+        f"Y_{{g,t}} + {_RESERVE}",
+        "top_{a,t}",
+    ),
+)
 def switched_ramping(fleet: Fleet) -> None:
     """A self-loop has its configuration's ramps, and a transition its target's entry limit."""
     data, arcs = fleet.data, Arcs(fleet)
@@ -40,6 +99,12 @@ def switched_ramping(fleet: Fleet) -> None:
     _switched(fleet, arcs, "arc_entry", offered, entry)
 
 
+@explained(
+    ARCS_TEXT,
+    _totals_text("moving_output", "Y'"),
+    _switched_text("arc_move_up", "transition $a$", "Y'_{g,t} - Y'_{g,t-1}", "RU_a"),
+    _switched_text("arc_move_down", "transition $a$", "Y'_{g,t-1} - Y'_{g,t}", "RD_a"),
+)
 def switched_move_ramps(fleet: Fleet) -> None:
     """The same rows for the transitions that have ramp limits."""
     data, arcs = fleet.data, Arcs(fleet)
@@ -74,6 +139,21 @@ def _switched(fleet: Fleet, arcs: Arcs, name: str, amount: Expr, limit: Floats) 
     fleet.require(name, amount <= room, arcs.labels, where=limit < capacity)
 
 
+@explained(
+    turbine_tiers_text,
+    r"""
+column start_surcharge: $0 \le extra_{n,t} \le SC_n(\infty) - SC_n(\sigma_n)$, for each turbine $n$.
+
+cost Starts: For each turbine $n$: the hottest tier, and a surcharge.
+    SC_n(\sigma_n) su_{n,t} + extra_{n,t}
+
+source: our reading of Fan and Guan (2016)
+row start_tier: For each tier $s$ but the hottest of a turbine $n$, where $off_{n,t} \ge first_s$.
+    extra_{n,t} \ge (SC_s - SC_n(\sigma_n))
+        \cdot \Big(su_{n,t} - \sum_{d=\max(\sigma_n, 1)}^{first_s - 1} sd_{n,t-d}\Big)
+""",
+    SHUTDOWNS_TEXT,
+)
 def stepped_start_costs(fleet: Fleet) -> None:
     """A start pays the hottest tier, and a colder one's surcharge unless a stop is more recent."""
     turbines, tiers = fleet.turbines, turbine_tiers(fleet)

@@ -53,3 +53,26 @@ class Arcs:
     def out_of(self, grid: Expr) -> Expr:
         """Sum a grid of arcs into the configurations that they come from."""
         return grouping(self.source, self._count) @ grid
+
+
+ARCS_TEXT = r"""
+data Arcs: The arcs $a$ are the transitions, and a loop $cc$ from each configuration $c$ to itself,
+with $RU_{cc} = RU_c$ and $RD_{cc} = RD_c$. $In(c)$ and $Out(c)$ are the arcs into and out of $c$,
+the loop included. $L$ is the set of limited arcs: the transitions with a finite $RU_m$ or $RD_m$.
+Along an arc from $b$ to $c$ into period $t$, output lies from $lo'$ to $hi'$ in $t - 1$ and from
+$lo$ to $hi$ in $t$, and output plus reserve is at most $top$. For a loop,
+$top_{a,t} = \overline P_{c,t}$, and for a transition, $top_{a,t} = \min(\overline P_{c,t}, E_c)$.
+For $a \notin L$,
+    lo'_{a,t} = \underline P_{b,t-1} \qquad hi'_{a,t} = \overline P_{b,t-1}
+    lo_{a,t} = \underline P_{c,t} \qquad hi_{a,t} = top_{a,t}
+For $a \in L$,
+    lo'_{a,t} = \max(\underline P_{b,t-1}, \underline P_{c,t} - RU_a)
+        \qquad hi'_{a,t} = \min(\overline P_{b,t-1}, top_{a,t} + RD_a)
+    lo_{a,t} = \max(\underline P_{c,t}, \underline P_{b,t-1} - RD_a)
+        \qquad hi_{a,t} = \min(top_{a,t}, \overline P_{b,t-1} + RU_a)
+For every arc, the most that output can change is given by these, which may be negative:
+    rise_{a,t} = \min(RU_a, hi_{a,t} - lo'_{a,t})
+        \qquad fall_{a,t} = \min(RD_a, hi'_{a,t} - lo_{a,t})
+
+let Arcs taken: For a transition, $z_{m,t} = v_{m,t}$. For a loop, $z_{cc,t} = stay_{c,t}$.
+"""

@@ -13,6 +13,7 @@ from formulations.common.parts import check_grid, fault_of, returned, write
 from formulations.common.reserves import ReserveOffers
 from formulations.common.supply import Supply
 from formulations.common.switches import Switches
+from formulations.common.text import Setting
 from formulations.common.tiers import Tiers
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr, grouping
@@ -46,6 +47,7 @@ def provides(*rules: Rule) -> Callable[[Part], Part]:
             write(part, fleet)
             fleet.provided.update(rules)
 
+        vars(declared)["provides"] = (*getattr(part, "provides", ()), *rules)
         return declared
 
     return declare
@@ -206,3 +208,26 @@ def _move_tiers(data: FleetData, offers: Offers) -> Tiers:
     shortest = np.maximum(data.configuration_clocks.minimum_down[data.destination] - data.steps, 0)
     # Without configuration limits, even a clock of 0 hours before the horizon allows a return.
     return Tiers.of(data.transition_labels, tiers, shortest * (not offers.limits_on_turbines))
+
+
+FLEET_TEXT = r"""
+let Entering, leaving and staying: For each configuration $c$.
+    in_{c,t} = \sum_{m: to(m) = c} v_{m,t} \qquad out_{c,t} = \sum_{m: from(m) = c} v_{m,t}
+    stay_{c,t} = u_{c,t} - in_{c,t}
+
+let Turbines: For each turbine $n$, where $C_n$ are the configurations in which it runs. The first
+also holds at $t = 0$.
+    on_{n,t} = \sum_{c \in C_n} u_{c,t}
+    su_{n,t} = \sum_{m: from(m) \notin C_n, to(m) \in C_n} v_{m,t}
+    sd_{n,t} = \sum_{m: from(m) \in C_n, to(m) \notin C_n} v_{m,t}
+"""
+
+
+def move_tiers_text(setting: Setting) -> str:
+    if setting.offers.start_costs_on_turbines:
+        return ""
+    shortest = "0" if setting.offers.limits_on_turbines else "(DT_{dest(m)} - J_m)^+"
+    return rf"""
+data Tiers of transitions: A transition's tiers count the periods since the plant last left
+$dest(m)$, and begin at $\sigma_m = {shortest}$.
+"""

@@ -135,3 +135,47 @@ def _side_by_side(blocks: Sequence[NDArray[Any]]) -> csr_array:
     cells = np.vstack([np.argwhere(b) + at for b, at in zip(blocks, corners, strict=False)])
     values = np.concatenate([block[block != 0] for block in blocks]).astype(float)
     return csr_array((values, (cells[:, 0], cells[:, 1])), shape=tuple(corners[-1]))
+
+
+FLEET_DATA_TEXT = r"""
+data Sets: The plants $g$ are `combined_cycle_plants`. Plant $g$ has the configurations
+$c \in C_g$, the transitions $m \in M_g$ from $from(m)$ to $to(m)$, and the turbines $n$. A
+configuration is running unless it is all off. The next two paragraphs change these sets, in that
+order, before anything else is read from them.
+
+data Trajectories: A transition with $J$ points in its `trajectory` is replaced by $J$ steps and
+$J + 1$ links. Step $j = 1, \dots, J$ is a running configuration named `FROM>TO:j`. Its curve is
+point $j$ alone, whose `mw` is also its two ramps and its entry limit. It runs the turbines of both
+ends, with equal shares, and has no offers, clocks or limits. Links $0, \dots, J$ are transitions
+that lead from `from` through the steps to `to`. Link 0 has the move's `startup`, and no link has a
+ramp limit. For each link $m$, $J_m = J$, $head(m)$ is link 0, and $dest(m)$ is the move's `to`. A
+transition with no trajectory is its own link 0, with $J_m = 0$.
+
+data Merged turbines: A plant's turbines become one, named as in `CT+ST`, if they run in the same
+configurations, have the same $H_n$, and have no `energy_maximum`. It has the largest of their
+minimum times, the least `starts_maximum`, and the sums of their `shutdown_cost` and of their
+$SC_n(d)$.
+
+data Initial state: $u_{c,0} = 1$ for `configuration_t0`, and else 0. $p_{c,0}$ is `power_output_t0`
+times $u_{c,0}$. A turbine is on before the horizon if it runs in that configuration.
+
+data Output limits: $\underline P_{c,t}$ is the larger of $P^{min}_c$ and the period's
+`power_output_minimum`, and $\overline P_{c,t}$ the smaller of $P^{max}_c$ and the period's
+`power_output_maximum`. They cross in an outage, and are used as they are. Before the horizon,
+$\underline P_{c,0} = \overline P_{c,0} = p_{c,0}$.
+
+data Ramps: $RU_c$, $RD_c$ and the entry limit $E_c$ are a configuration's `ramp_up_limit`,
+`ramp_down_limit` and `ramp_startup_limit`, and 0 for all off. $RU_m$ and $RD_m$ are a transition's
+own two limits, or infinite.
+"""
+
+DERIVED_OFFERS_TEXT = r"""
+data Derived offers: What a configuration or a transition leaves out is derived from the case's own
+turbines, before steps are made and turbines merged. A running configuration has the largest
+`time_up_minimum` and `time_down_minimum` of its turbines, their least `starts_maximum`, and the
+least of their `energy_maximum` divided by their share, where that is positive. All off has the
+largest minimum down time of all turbines as its minimum up time, the reverse too, and no limits.
+The initial configuration's `time_up_t0` is the least $H_n$. Another's `time_down_t0` is the largest
+$H_n$ of the turbines whose state in it is not the initial one, and infinite if there is none. A
+transition with no `startup` has one tier, the sum of $SC_n(\infty)$ over the turbines it starts.
+"""

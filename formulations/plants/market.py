@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cases.model import Case, Term
+from formulations.common.fuel import burnt_text
 from formulations.common.parts import check_grid
+from formulations.common.reserves import held_text, offline_text, status_text
 from formulations.common.rules import terms_of
 from formulations.common.supply import Meters, Supply, meters
+from formulations.common.text import explained
 from formulations.ir import Floats
 from formulations.ir.expr import Expr, column, grouping
 from formulations.plants.fleet import Fleet, Rule
@@ -15,6 +18,11 @@ from formulations.plants.fleet import Fleet, Rule
 FuelPart = Callable[[Fleet], Expr]
 
 
+@explained(
+    status_text(
+        "product", "a configuration $c$", "u_{c,t}", r"\overline P_{c,t} - \underline P_{c,t}"
+    )
+)
 def product_limits(fleet: Fleet) -> None:
     """Each reserve product is at most its maximum times the status."""
     if fleet.reserve_offers.labels:
@@ -22,6 +30,7 @@ def product_limits(fleet: Fleet) -> None:
         fleet.reserve_offers.require_status(fleet.builder, "product", fleet.products, fleet.u, span)
 
 
+@explained(burnt_text("fuel", "configuration $c$ of a plant", "c", "u"))
 def separate_fuel(fleet: Fleet) -> Expr:
     """Fuel by segments of its own, which only the output ties to the cost's."""
     limits, offers = fleet.fuel_limits, fleet.data.configurations
@@ -99,3 +108,46 @@ def _forbid_round_trips(fleet: Fleet, counted: Floats) -> None:
         switches_none = (data.turbine_starts + data.turbine_stops).sum(axis=0) == 0
         exposed = np.isin(np.arange(len(fleet.labels)), data.target[switches_none])[:, None]
         fleet.require("real_move", fleet.stayed >= 0, fleet.labels, where=exposed & (counted > 0))
+
+
+STEP_ENTERED_TEXT = r"""
+source: ccbench
+row step_entered: For each step $c$ of a trajectory.
+    stay_{c,t} = 0
+"""
+STEP_LEFT_TEXT = r"""
+source: ccbench
+row step_left: For each step $c$ of a trajectory.
+    out_{c,t} = u_{c,t-1}
+
+row step_next: For each link $m$ but link 0.
+    u_{from(m),t-1} \le u_{to(m),t}
+"""
+REAL_MOVE_TEXT = r"""
+source: ccbench
+row real_move: For each configuration $c$ that some transition enters without switching a turbine,
+if a limit counts its plant's `moves`.
+    stay_{c,t} \ge 0
+"""
+PLANT_SUPPLY_TEXT = (
+    held_text(
+        "product",
+        "a configuration",
+        "c",
+        r", where $\overline P_{c,t} > \underline P_{c,t}$",
+        "r_{c,t}",
+        r"p_{c,t} - \underline P_{c,t} u_{c,t}",
+    )
+    + offline_text("offline", "an all-off configuration", "c", "u_{c,t}")
+    + r"""
+let What a plant supplies: Its output, and its spinning reserve, which is 0 in a period whose
+`reserves` is 0. Of a product it holds the sum of $q_{o,t} + q^{off}_{o,t}$ over its
+configurations' offers of that product.
+    P_{g,t} = \sum_{c \in C_g} p_{c,t} \qquad R_{g,t} = \sum_{c \in C_g} (r_{c,t} - q^+_{c,t})
+
+let What limits count of a plant: Its `output` is $P_{g,t}$, its `fuel` is
+$\sum_{c \in C_g} fuel_{c,t}$, and its `moves` are the sum of $v_{m,t}$ over its links 0. A
+`configuration` has the `output` $p_{c,t}$, the `on` $u_{c,t}$, and the `reserve` of its own offer.
+A `turbine` has the `on` $on_{n,t}$ and the `starts` $su_{n,t}$ of the one it is merged into.
+"""
+)

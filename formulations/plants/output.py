@@ -2,15 +2,45 @@
 
 import numpy as np
 
+from formulations.common.curves import order_text
+from formulations.common.text import explained
 from formulations.plants.fleet import Fleet, Rule, provides
 
+SEGMENT_CAPACITY_TEXT = r"""
+source: Dai et al., (8), with segments in place of an SOS2
+row eq8_segment: For each segment $k$ of a configuration $c$.
+    f_{k,t} \le W_k u_{c,t}
+"""
+HOURLY_MINIMUM_TEXT = r"""
+source: Dai et al., (11)
+row eq11_minimum: For each configuration $c$, where $\underline P_{c,t} > P^{min}_c$.
+    p_{c,t} \ge \underline P_{c,t} u_{c,t}
+"""
 
+
+@explained(
+    r"""
+cost Production: For each configuration $c$.
+    C^{min}_c u_{c,t} + \sum_{k \in K_c} C_k f_{k,t}
+""",
+    order_text("eq8_curve", "f", "a cost kink", r"\gamma"),
+)
 @provides(Rule.SEGMENT_ORDER)
 def production_cost(fleet: Fleet) -> None:
     """(8): no-load and energy cost."""
     fleet.data.curves.pay(fleet.builder, "eq8_curve", fleet.u, fleet.segments)
 
 
+@explained(
+    SEGMENT_CAPACITY_TEXT,
+    HOURLY_MINIMUM_TEXT,
+    r"""
+source: Dai et al., (11), with reserve added
+row eq11_maximum: For each configuration $c$, where $r_{c,t}$ varies or
+$\overline P_{c,t} < P^{max}_c$.
+    p_{c,t} + r_{c,t} \le \overline P_{c,t} u_{c,t}
+""",
+)
 def capacity(fleet: Fleet) -> None:
     """(11), with each cost segment scaled by the status, and reserve counted against Pmax."""
     data, curves = fleet.data, fleet.data.curves
@@ -38,6 +68,16 @@ def hourly_minimum(fleet: Fleet) -> None:
     fleet.require("eq11_minimum", fleet.p >= data.p_min * fleet.u, fleet.labels, where=narrowed)
 
 
+@explained(r"""
+source: Dai et al., (12), with reserve added
+row eq12_ramp_up: For each running configuration $c$.
+    p_{c,t} + r_{c,t} - p_{c,t-1} \le RU_c + (E_c - RU_c) in_{c,t}
+
+source: Dai et al., (13)
+row eq13_ramp_down: For each running configuration $c$, with $M = \overline P_{c,t-1}$, but
+$M = \max(P^{max}_c, p_{c,0})$ in period 1.
+    p_{c,t-1} - p_{c,t} \le RD_c u_{c,t} + M (1 - u_{c,t})
+""")
 def ramping(fleet: Fleet) -> None:
     """(12) and (13), with reserve counted against the ramp up and the entry limit."""
     data, u = fleet.data, fleet.u
@@ -57,6 +97,14 @@ def ramping(fleet: Fleet) -> None:
     )
 
 
+@explained(r"""
+source: ccbench, in the manner of Dai et al., (13)
+row move_ramp_up: For each transition $m$ from $b$ to $c$, where $RU_m < \overline P_{c,t}$.
+    p_{c,t} - p_{b,t-1} \le RU_m u_{b,t-1} + \overline P_{c,t} (1 - u_{b,t-1})
+
+row move_ramp_down: For each transition $m$ from $b$ to $c$, where $RD_m < \overline P_{b,t-1}$.
+    p_{b,t-1} - p_{c,t} \le RD_m u_{c,t} + \overline P_{b,t-1} (1 - u_{c,t})
+""")
 def move_ramps(fleet: Fleet) -> None:
     """In the manner of (13): each row is switched off by one status, and needs no v."""
     data = fleet.data

@@ -2,11 +2,45 @@
 
 import numpy as np
 
-from formulations.common.tiers import Tiers
+from formulations.common.text import Setting, domain, explained, worded
+from formulations.common.tiers import Tiers, recent_stop_text
 from formulations.ir.expr import column, grouping
 from formulations.plants.fleet import Fleet
 
+SHUTDOWNS_TEXT = r"""
+cost Stops: For each turbine $n$, its `shutdown_cost` times $sd_{n,t}$.
+"""
+_DELTA_TEXT = r"""
+column delta: @domain: $\delta_{s,t}$, for each tier $s$ of a turbine that has several.
 
+cost Starts: For each tier $s$ of a turbine $n$. For an only tier, $\delta_{s,t}$ stands for
+$su_{n,t}$.
+    SC_s \delta_{s,t}
+
+source: Dai et al., (24)
+row eq24_one_tier: For each turbine $n$ that has several tiers.
+    \sum_{s \in S_n} \delta_{s,t} = su_{n,t}
+"""
+
+
+def turbine_tiers_text(setting: Setting) -> str:
+    shortest = "DT_n" if setting.offers.limits_on_turbines else "0"
+    return rf"data Tiers of turbines: They begin at $\sigma_n = {shortest}$."
+
+
+@explained(
+    turbine_tiers_text,
+    recent_stop_text(
+        "eq23_tier",
+        "Dai et al., (23), with a constant for (25)",
+        "a turbine $n$",
+        r"\delta",
+        "sd",
+        "n",
+    ),
+    lambda setting: worded(_DELTA_TEXT, domain=domain(setting.binary_delta)),
+    SHUTDOWNS_TEXT,
+)
 def turbine_start_costs(fleet: Fleet) -> None:
     """(23) and (24). The stop before the horizon is a constant in (23), which replaces (25)."""
     turbines, tiers = fleet.turbines, turbine_tiers(fleet)
@@ -22,6 +56,17 @@ def turbine_start_costs(fleet: Fleet) -> None:
     pay_shutdowns(fleet)
 
 
+@explained(
+    recent_stop_text(
+        "transition_tier",
+        "after Dai et al., section II.D",
+        "a transition $m$",
+        "v",
+        "out",
+        "dest(m)",
+    ),
+    "cost Starts: $SC_s v_{s,t}$, for each tier $s$ of each transition's link 0.",
+)
 def transition_start_costs(fleet: Fleet) -> None:
     """A transition's tier counts the hours since the plant last left its target."""
     tiers, target = fleet.move_tiers, fleet.data.destination

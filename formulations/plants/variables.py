@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from formulations.common.text import Setting, domain, explained
 from formulations.ir.expr import Expr, grouping
 
 if TYPE_CHECKING:
@@ -34,6 +35,19 @@ class PlantOutput:
     segments: Expr | None = None
 
 
+def transitions_text(setting: Setting, name: str, binary: bool, which: str = "") -> str:
+    """`which` narrows the transitions that have a column."""
+    if setting.offers.start_costs_on_turbines:
+        cells = "$v_{m,t}$, for each transition $m$"
+    else:
+        cells = r"$v_{s,t}$, with $v_{m,t} = \sum_{s \in S_m} v_{s,t}$, for each tier of each $m$"
+    return f"column {name}: {domain(binary)}: {cells}{which}. It is 1 if the move leads into $t$."
+
+
+@explained(
+    "column u: Binary $u_{c,t}$, for each configuration $c$. It is 1 where the plant is.",
+    lambda setting: transitions_text(setting, "v", setting.binary_v),
+)
 def configuration_status(fleet: "Fleet") -> PlantStatus:
     """A binary u per configuration, and a v per transition."""
     u = fleet.variables("u", fleet.labels, upper=1, integer=True)
@@ -49,6 +63,15 @@ def transition_variables(fleet: "Fleet", name: str, *, integer: bool) -> tuple[E
     return grouping(tiers.owner, len(data.transitions)) @ tiered_v, tiered_v
 
 
+@explained(r"""
+column segment: $0 \le f_{k,t} \le W_k$, for each segment $k$ of each configuration.
+
+column r: All upward reserve, $0 \le r_{c,t} \le P^{max}_c - P^{min}_c$. For each running
+configuration $c$, where the period's `reserves` or $Q^+_{c,t}$ is positive.
+
+let Output: For each configuration $c$.
+    p_{c,t} = P^{min}_c u_{c,t} + \sum_{k \in K_c} f_{k,t}
+""")
 def segment_output(fleet: "Fleet") -> PlantOutput:
     """Output as the minimum plus a variable per cost segment, and a variable for reserve."""
     curves = fleet.data.curves

@@ -65,3 +65,40 @@ def add_requirements(builder: Builder, case: Case, supplies: Sequence[Supply]) -
         for product, grid in supply.products.items():
             held += (inside * column(product in one.products for one in wanted)) @ grid
     builder.require("requirement", held >= amount, names, where=amount > 0)
+
+
+BALANCE_TEXT = r"""
+data Buses: Without a `network`, all stands at one bus $b$, `system`, whose $load_{b,t}$ is
+`demand`. With one, $load_{b,t}$ is the bus's `load`. A bus with none takes a part of what those
+leave of `demand`, in proportion to its `load_share`. An island is a set of buses that lines
+connect. One with no load and nothing standing on it is left out.
+
+column shortfall: $short_{b,t} \ge 0$, for each bus, if `penalties.balance` is given. It is at most
+$(load_{b,t})^+$ if the case has a network, a store or a price-sensitive load.
+
+column surplus: $spill_{b,t} \ge 0$, for each bus, if `penalties.balance` is given and
+`penalties.allow_surplus` is not false.
+
+let Supply at a bus: The sum is over the units, plants, renewables, stores and price-sensitive loads
+whose `bus` is $b$.
+    supply_{b,t} = \sum_j P_{j,t} + short_{b,t} - spill_{b,t}
+
+column reserve_shortfall: $short^R_t$, from 0 to `reserves`, if `penalties.reserve` is given.
+
+column requirement_shortfall: $short_{y,t}$, from 0 to its `amount`, for each $y$ of
+`reserve_requirements` that has a `penalty`.
+
+cost Shortfalls: `penalties.balance` times $\sum_b (short_{b,t} + spill_{b,t})$, `penalties.reserve`
+times $short^R_t$, and each requirement's `penalty` times $short_{y,t}$.
+
+source: the case format
+row balance: For each island.
+    \sum_{b \in island} supply_{b,t} = \sum_{b \in island} load_{b,t}
+
+row reserve: Where the period's `reserves` is positive. Only units and plants hold it.
+    \sum_i R_{i,t} + \sum_g R_{g,t} + short^R_t \ge reserves_t
+
+row requirement: For each requirement $y$, where its `amount` is positive. The sum is over the
+offers of its `products` by all holders at its `buses`, or anywhere if it lists none.
+    \sum_o (q_{o,t} + q^{off}_{o,t}) + short_{y,t} \ge amount_{y,t}
+"""

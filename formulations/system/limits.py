@@ -88,3 +88,27 @@ def _usage(case: Case, readings: Mapping[str, Meters], hours: int) -> Expr:
         limits, rows, weights = map(np.array, zip(*terms, strict=True))
         usage += grouping(limits, len(case.limits)) @ (weights * grid[rows])
     return usage
+
+
+LIMITS_TEXT = r"""
+let Usage of a limit: Each $y$ of `limits` has spans $\theta$: the periods, the days or the horizon,
+as its `per` says. A term $e$ has the weight $w_{e,t}$: its `coefficient`, times $h$ if `per` is not
+`period` and the quantity is neither `starts` nor `moves`, and divided by $h$ if it is `fuel`. Its
+$quantity_{e,t}$ is as given above for units, plants and stores. Any owner's `output` is its
+$P_{j,t}$, and its `reserve` is what it holds of the term's `product`, offline too. A line's `flow`
+is $\sum_b PTDF_{l,b} (supply_{b,t} - load_{b,t})$.
+    usage_{y,\theta} = \sum_{t \in \theta} \sum_e w_{e,t} quantity_{e,t}
+
+column limit_minimum_violation, limit_maximum_violation: $under_{y,\theta} \ge 0$ and
+$above_{y,\theta} \ge 0$, where the limit has that bound and a `penalty`.
+
+cost Violations: Once for each span of a limit, $under_{y,\theta} + above_{y,\theta}$ times its
+`penalty`, and times $h$ if `per` is `period`.
+
+source: the case format
+row limit_minimum, limit_maximum: For each span, where that bound is given. A bound is one number or
+a list by span, and is not scaled by $h$. These rows and columns are exported under the span's first
+period.
+    minimum_{y,\theta} - under_{y,\theta} \le usage_{y,\theta}
+        \le maximum_{y,\theta} + above_{y,\theta}
+"""

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.model import Case, each_hour
 from cases.schedule import LoadSchedule, RenewableSchedule, StorageSchedule
-from formulations.common.reserves import ReserveOffers
+from formulations.common.reserves import ReserveOffers, held_text
 from formulations.common.supply import Supply, megawatts
 from formulations.ir import Floats
 from formulations.ir.builder import Builder
@@ -86,3 +86,23 @@ def add_price_sensitive_loads(builder: Builder, case: Case) -> Supply:
     )
     builder.pay(-served * np.reshape([each_hour(load.price, hours) for load in loads], shape))
     return Supply([load.bus for load in loads], -served, 0 * served)
+
+
+RESOURCES_TEXT = r"""
+column renewable: $\underline P_{w,t} \le P_{w,t} \le \overline P_{w,t}$, for each $w$ of
+`renewable_generators`. The bounds are its `power_output_minimum` and `power_output_maximum`.
+
+cost Renewables: For each $w$, its `cost`, if any, times $P_{w,t}$.
+
+column load_served: $served_{j,t}$, from 0 to its `demand`, for each $j$ of `price_sensitive_loads`.
+It supplies $P_{j,t} = -served_{j,t}$.
+
+cost Price-sensitive loads: For each $j$, its `price` times $-served_{j,t}$.
+""" + held_text(
+    "renewable_product",
+    "a renewable",
+    "w",
+    r", where $\overline P_{w,t} > \underline P_{w,t}$",
+    r"\overline P_{w,t} - P_{w,t}",
+    r"P_{w,t} - \underline P_{w,t}",
+)

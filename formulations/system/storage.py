@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cases.model import Case, StorageUnit, each_hour
-from formulations.common.reserves import ReserveOffers
+from formulations.common.reserves import ReserveOffers, held_text
 from formulations.common.supply import Meters, Supply, meters
+from formulations.common.text import worded
 from formulations.ir import Bools, Floats
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr, column
@@ -94,3 +95,58 @@ def _rate(
     builder.require(f"{name}_maximum", rate <= most * on, labels, where=switched)
     builder.require(f"{name}_minimum", rate >= least * on, labels, where=least > 0)
     return rate, on
+
+
+_RATE_TEXT = r"""
+column storage_@name: $0 \le @{x}_{e,t} \le \overline{@x}_{e,t}$, for each store $e$. The bound is
+its `@{name}_maximum`, and $\underline{@x}_{e,t}$ is its `@{name}_minimum`.
+
+column storage_@{name}_on: Binary $@{x}^{on}_{e,t}$, where the store is exclusive or
+$\underline{@x}_{e,t} > 0$.
+
+source: ccbench
+row storage_@{name}_maximum: Where that binary exists.
+    @{x}_{e,t} \le \overline{@x}_{e,t} @{x}^{on}_{e,t}
+
+row storage_@{name}_minimum: Where $\underline{@x}_{e,t} > 0$.
+    @{x}_{e,t} \ge \underline{@x}_{e,t} @{x}^{on}_{e,t}
+"""
+STORAGE_TEXT = (
+    worded(_RATE_TEXT, name="charge", x="ch")
+    + worded(_RATE_TEXT, name="discharge", x="dis")
+    + r"""
+data Stores: The stores $e$ are `storage_units`. $\eta^{ch}_{e,t}$, $\eta^{dis}_{e,t}$ and
+$loss_{e,t}$ are `charge_efficiency`, `discharge_efficiency` and `loss_factor`. $\underline E_{e,t}$
+and $\overline E_{e,t}$ are `energy_minimum` and `energy_maximum`. A store is exclusive in a period
+without `simultaneous` in which both its largest rates are positive.
+
+column storage_energy: $\underline E_{e,t} \le E_{e,t} \le \overline E_{e,t}$, at the end of the
+period. $E_{e,T}$ also lies from `energy_final_minimum` to `energy_final_maximum`. $E_{e,0}$ is
+`energy_t0`.
+
+let What a store supplies: $P_{e,t} = dis_{e,t} - ch_{e,t}$. A limit's `charge` and `discharge` are
+$ch_{e,t}$ and $dis_{e,t}$.
+
+cost Storage: For each store, `charge_cost` times $ch_{e,t}$ and `discharge_cost` times $dis_{e,t}$.
+
+source: ccbench
+row storage_mode: Where store $e$ is exclusive.
+    ch^{on}_{e,t} + dis^{on}_{e,t} \le 1
+
+row storage_energy: For each store $e$.
+    E_{e,t} = (1 - loss_{e,t}) E_{e,t-1} + \eta^{ch}_{e,t} ch_{e,t} - dis_{e,t} / \eta^{dis}_{e,t}
+
+row storage_lasts_up, storage_lasts_down: For each store $e$, each where its left side varies, with
+$dur_o$ the `duration` of the offer's product.
+    \sum_{o \in O^+_e} dur_o q_{o,t} \le \eta^{dis}_{e,t} (E_{e,t} - \underline E_{e,t})
+    \sum_{o \in O^-_e} dur_o q_{o,t} \le (\overline E_{e,t} - E_{e,t}) / \eta^{ch}_{e,t}
+"""
+    + held_text(
+        "storage_product",
+        "a store",
+        "e",
+        "",
+        r"\overline{dis}_{e,t} - P_{e,t}",
+        r"\overline{ch}_{e,t} + P_{e,t}",
+    )
+)

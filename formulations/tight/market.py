@@ -4,13 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from formulations.common.curves import SAME_SLOPE
+from formulations.common.curves import SAME_SLOPE, order_text
+from formulations.common.text import Setting, explained, worded
 from formulations.ir.expr import Expr, grouping
-from formulations.plants.arcs import Arcs
+from formulations.plants.arcs import ARCS_TEXT, Arcs
 from formulations.plants.fleet import Fleet, Rule
-from formulations.plants.variables import PlantStatus, configuration_status
+from formulations.plants.variables import PlantStatus, configuration_status, transitions_text
 
 
+def _steps_text(setting: Setting) -> str:
+    cut = "" if setting.binary_v else "; but binary where $t + J_m > T$"
+    moves = transitions_text(setting, "v", setting.binary_v, f" that is a link 0{cut}")
+    text = r"""
+column u: Binary $u_{c,t}$, for each configuration $c$ but the steps. It is 1 where the plant is.
+
+@moves
+
+let Steps: A step $c$ has $u_{c,t} = in_{c,t}$. Link $j \ge 1$ of a move is its link 0, shifted. If
+`configuration_t0` is a step of this move, let $j_0$ be its number; otherwise the last term is 0.
+    v_{m,t} = v_{head(m),t-j} + [t = j - j_0 + 1]
+"""
+    return worded(text, moves=moves)
+
+
+@explained(_steps_text)
 def shifted_steps(fleet: Fleet) -> PlantStatus:
     """Each step of a trajectory is its move's v, shifted in time, and has no variable.
 
@@ -34,6 +51,36 @@ def shifted_steps(fleet: Fleet) -> PlantStatus:
     return PlantStatus(u, v, tiered_v=begun + ~begins * v[tiers.owner])
 
 
+_PRODUCTS_TEXT = r"""
+data Room for products: On an arc $a$ into $c$, an upward offer has the room $room^+$ and a downward
+one $room^-$. For a loop, $room^+$ is also at most $(rise_{a,t} + fall_{a,t})^+$.
+    room^+_{a,t} = (top_{a,t} - lo_{a,t})^+ \qquad room^-_{a,t} = (hi_{a,t} - \underline P_{c,t})^+
+A configuration holds at most $\hat Q^\pm_{c,t}$ in each direction, with $\hat Q^\pm_{c,0} = 0$.
+    \hat Q^\pm_{c,t} = \min(Q^\pm_{c,t}, \overline P_{c,t} - \underline P_{c,t})
+
+source: ccbench
+row product: For each offer $o$ of a configuration $c$, with the room of its direction, where
+$q_{o,t}$ varies and $Q_{o,t}$ is less than the room of some arc into $c$.
+    q_{o,t} \le \sum_{a \in In(c)} \min(Q_{o,t}, room^\pm_{a,t}) z_{a,t}
+
+row reserve_ramp: For each configuration $c$, where $q^+_{c,t}$ varies and
+$room^+_{cc,t} < \overline P_{c,t} - \underline P_{c,t}$.
+    r_{c,t} \le \sum_{a \in In(c)} room^+_{a,t} z_{a,t}
+
+row product_ramp_up: For each configuration $c$, with $G = rise_{cc,t} + \hat Q^-_{c,t-1}$, where
+$q^-_{c,t-1}$ varies and $G < \overline P_{c,t} - \underline P_{c,t-1}$.
+    p_{c,t} + r_{c,t} - p_{c,t-1} + q^-_{c,t-1} \le G \cdot stay_{c,t}
+        + \min(E_c, \overline P_{c,t}) in_{c,t} - \underline P_{c,t-1} out_{c,t}
+
+row product_ramp_down: For each configuration $c$, with
+$G = fall_{cc,t} + \hat Q^-_{c,t} + \hat Q^+_{c,t-1}$, where $q^-_{c,t} + q^+_{c,t-1}$ varies and
+$G < \overline P_{c,t-1} - \underline P_{c,t}$.
+    p_{c,t-1} + q^+_{c,t-1} - p_{c,t} + q^-_{c,t} \le G \cdot stay_{c,t}
+        + \overline P_{c,t-1} out_{c,t} - \underline P_{c,t} in_{c,t}
+"""
+
+
+@explained(ARCS_TEXT, _PRODUCTS_TEXT)
 def arc_product_limits(fleet: Fleet) -> None:
     """Reserve products within what each arc into the period allows, and in the ramp rows."""
     data, offers = fleet.data, fleet.reserve_offers
@@ -77,6 +124,16 @@ def arc_product_limits(fleet: Fleet) -> None:
     )
 
 
+def _fuel_text(setting: Setting) -> str:
+    kink = "a fuel kink" + " and no cost kink" * (Rule.SEGMENT_ORDER in setting.provided)
+    text = r"""
+let Fuel: For each configuration $c$, on the segments of its cost.
+    fuel_{c,t} = F^{min}_c u_{c,t} + \sum_{k \in K_c} F_k f_{k,t}
+"""
+    return text + order_text("fuel", "f", kink, r"\eta")
+
+
+@explained(_fuel_text)
 def segment_fuel(fleet: Fleet) -> Expr:
     """Fuel on the cost's own segments: no more variables, and their entry limits hold for it."""
     curves, offers = fleet.data.curves, fleet.data.configurations

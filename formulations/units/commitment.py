@@ -3,14 +3,33 @@
 from collections.abc import Mapping, Sequence
 
 from cases.model import ThermalGenerator
-from formulations.common.matching import pay_matched_starts
-from formulations.common.switches import Switches
+from formulations.common.matching import matching_text, pay_matched_starts
+from formulations.common.switches import UNITS, Switches, logic_text, minimum_times_text
+from formulations.common.text import explained, worded
 from formulations.ir import Bools
 from formulations.ir.builder import Builder
 from formulations.units.data import Ramps, UnitData
 from formulations.units.fleet import Status, UnitFleet
 
+ON_TEXT = r"""
+column unit_on: Binary $on_{i,t}$, from $\underline{on}_{i,t}$ to $\overline{on}_{i,t}$. The lower
+bound is 1 if the unit must be on@also, and else 0. The upper is 0 if it must be off, and else 1.
+At $t = 0$ both are $on_{i,0}$.
+"""
+_SWITCHES_TEXT = r"""
+column unit_start: @kind $su_{i,t}$, 1 in the first period on. It is 0 if the unit may not start.
+    [\underline{on}_{i,t} > \overline{on}_{i,t-1}] \le su_{i,t}
+        \le [\overline{on}_{i,t} > \underline{on}_{i,t-1}]
 
+column unit_stop: @kind $sd_{i,t}$, 1 in the first period off. It is 0 if the unit may not stop.
+    [\underline{on}_{i,t-1} > \overline{on}_{i,t}] \le sd_{i,t}
+        \le [\overline{on}_{i,t-1} > \underline{on}_{i,t}]
+""" + logic_text("unit_logic", "Garver (1962)", UNITS)
+
+
+@explained(
+    worded(ON_TEXT, also=", or was on and is too high"), worded(_SWITCHES_TEXT, kind="Continuous")
+)
 def binary_status(units: UnitFleet) -> Status:
     """A binary status makes starts and stops whole, and solvers round better with them free."""
     data = units.data
@@ -18,6 +37,7 @@ def binary_status(units: UnitFleet) -> Status:
     return _switched(units, data.must_be_on | coming_down, binary_switches=False)
 
 
+@explained(worded(ON_TEXT, also=""), worded(_SWITCHES_TEXT, kind="Binary"))
 def three_binaries(units: UnitFleet) -> Status:
     """Garver's binaries for the status, the start and the stop (1962)."""
     return _switched(units, units.data.must_be_on, binary_switches=True)
@@ -47,11 +67,13 @@ def _switched(units: UnitFleet, lower: Bools, *, binary_switches: bool) -> Statu
     return Status(on, starts, stops)
 
 
+@explained(minimum_times_text("unit_minimum_up", "unit_minimum_down", UNITS))
 def turn_on_off(units: UnitFleet) -> None:
     """Minimum times by Rajan and Takriti's inequalities (2005)."""
     units.switches.require_minimum_times(units.builder, "unit_minimum_up", "unit_minimum_down")
 
 
+@explained(matching_text("unit_match", UNITS))
 def matched_starts(units: UnitFleet) -> None:
     """Start costs by matching each stop to at most one later start."""
     pay_matched_starts(units.builder, "unit_match", units.switches, units.data.tiers)

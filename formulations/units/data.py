@@ -143,3 +143,44 @@ class UnitData:
             if values is not None:
                 table[row] = np.array(values, dtype=float)
         return table
+
+
+UNIT_DATA_TEXT = r"""
+data Units: The units $i$ are `thermal_generators`. $P^{min}_i$ and $P^{max}_i$ are
+`power_output_minimum` and `power_output_maximum`, and the span is $D_i = P^{max}_i - P^{min}_i$. A
+level is MW above $P^{min}_i$. $RU_i$ and $RD_i$ are `ramp_up_limit` and `ramp_down_limit`.
+$\rho_i$ is 1 with `reserve_in_ramp_down`, and else 0. Start tiers begin at $\sigma_i = DT_i$.
+$on_{i,0}$ is `unit_on_t0`, $p_{i,0}$ is `power_output_t0` times $on_{i,0}$, and the level before
+the horizon is $\ell_{i,0} = p_{i,0} - P^{min}_i on_{i,0}$.
+
+data Limits by period: Let $floor_{i,t}$ be `hourly_minimum` less $P^{min}_i$, and at least 0. Let
+$roof_{i,t}$ be `hourly_maximum` less $P^{min}_i$, and at most $D_i$. Without those fields they are
+0 and $D_i$. A period with $floor_{i,t} > roof_{i,t}$ is an outage, and has $lo_{i,t} = 0$ and
+$hi_{i,t} = D_i$. In any other, $lo_{i,t} = floor_{i,t}$ and $hi_{i,t} = roof_{i,t}$. Before the
+horizon, $lo_{i,0} = hi_{i,0} = \ell_{i,0}$. A unit rises slowly in $t$ if
+$lo_{i,t-1} + RU_i < hi_{i,t}$, and falls slowly in $t$ if $RD_i < hi_{i,t-1} - lo_{i,t}$.
+
+data Start and stop limits: With $P^{su}_i$ for `ramp_startup_limit` and $P^{sd}_i$ for
+`ramp_shutdown_limit`, the most level in a first and in a last period on are
+    SU_{i,t} = \min(P^{su}_i - P^{min}_i, D_i, floor_{i,t} + RU_i)
+    SD_{i,t} = \min(P^{sd}_i - P^{min}_i, D_i, floor_{i,t} + RD_i)
+The most level plus reserve in a last period on is
+    SR_{i,t} = \min(P^{sd}_i - P^{min}_i, D_i) \text{ if } \rho_i = 0
+        \qquad SR_{i,t} = \min(D_i, floor_{i,t} + RD_i) \text{ if } \rho_i = 1
+If `ramp_limits_hold` is `while-on`, every term with $floor$ is dropped. If it is
+`except-initial-start`, that of $SU_{i,1}$ is. Before the horizon, $SU_{i,0} = SU_{i,1}$ and
+$SD_{i,0} = SR_{i,0} = SD_{i,1}$. The last fall, into a stop in $t$, is $LF_{i,t} = SD_{i,t-1}$ if
+$\rho_i = 0$, and else $SR_{i,t-1}$. A unit may start in $t$ if $SU_{i,t} \ge lo_{i,t}$. It may stop
+in $t \ge 2$ if $SD_{i,t-1} \ge lo_{i,t-1}$, and in period 1 if $SD_{i,1} \ge 0$. It is too high in
+$t$ if
+    \ell_{i,0} - (\tau - 1) RD_i > SD_{i,\tau-1} \quad \text{for all } \tau = 1, \dots, t
+
+data Settled status: Let $J_i$ be the number of points in `startup_trajectory`, and $J^0_i$ be
+`startup_steps_t0`. A unit must be on in $t$ if it has `must_run`, if its `commitment` is true, if
+it was on and is held, or if $J^0_i > 0$ and $t = J_i - J^0_i + 1$. It must be off in an outage, if
+its `commitment` is false, or if it was off and either is held or has $t \le J_i - J^0_i$.
+
+data Reserve wanted: A unit spins in $t$ if it is `reserve_eligible` and the period's `reserves` is
+positive. Its reserve is wanted if it spins or $Q^+_{i,t} > 0$, provided that $D_i > 0$ and
+$on_{i,t}$ is live.
+"""

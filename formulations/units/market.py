@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cases.model import Case, CostPoint
-from formulations.common.fuel import FuelLimits
+from formulations.common.fuel import FuelLimits, burnt_text
+from formulations.common.reserves import held_text, offline_text, status_text
 from formulations.common.rules import terms_of
 from formulations.common.supply import Meters, Supply, meters
 from formulations.ir import Bools, Ints
@@ -101,3 +102,47 @@ def _ranked(trajectories: Sequence[Sequence[CostPoint]]) -> tuple[Ints, Ints, In
     lengths = np.array([len(points) for points in trajectories], dtype=int)
     unit = np.repeat(np.arange(len(lengths)), lengths)
     return unit, positions(lengths)[:, None], lengths[unit, None]
+
+
+STARTED_TEXT = r"""
+source: the inequalities of McCormick (1976)
+column unit_started: $0 \le su'_{i,t} \le 1$. For each unit with a trajectory, or whose `starts` a
+limit counts, where $on_{i,t}$ and $1 - on_{i,t-1}$ are live. In trajectories and limits it takes
+the place of $su_{i,t}$, and $su'_{i,t} - on_{i,t} + on_{i,t-1}$ that of $sd_{i,t}$.
+
+row unit_started, unit_started_on, unit_started_off: For each such column.
+    su'_{i,t} \ge on_{i,t} - on_{i,t-1} \qquad su'_{i,t} \le on_{i,t}
+        \qquad su'_{i,t} \le 1 - on_{i,t-1}
+"""
+UNIT_SUPPLY_TEXT = (
+    r"""
+let Trajectories: As in Morales-España, Latorre and Ramos (2013), $at_{e,t}$ is 1 while unit $i$ is
+at the point $e$ of a trajectory. For point $j = 1, \dots, J_i$ of `startup_trajectory`,
+    at_{e,t} = [t \ge j] su_{i,t+J_i-j+1} + [J^0_i > 0] [t = j - J^0_i]
+For point $j = 1, 2, \dots$ of `shutdown_trajectory`,
+    at_{e,t} = sd_{i,t-j+1} + [off_{i,t} = j - 1]
+With the sum over the points of both, the unit is idle for
+    idle_{i,t} = 1 - on_{i,t} - \sum_e at_{e,t}
+
+cost Trajectories: For each point $e$, its `cost` times $at_{e,t}$.
+"""
+    + held_text(
+        "unit_product",
+        "a unit",
+        "i",
+        ", where $on_{i,t}$ is live and $hi_{i,t} > lo_{i,t}$",
+        "r_{i,t}",
+        r"\ell_{i,t} - lo_{i,t} on_{i,t}",
+    )
+    + status_text("unit_product", "a unit $i$", "on_{i,t}", "hi_{i,t} - lo_{i,t}")
+    + offline_text("unit_offline", "a unit", "i", "idle_{i,t}")
+    + burnt_text("unit_fuel", "unit $i$", "i", "on")
+    + r"""
+let What a unit supplies: Its output, with $mw_e$ a point's `mw`, and its spinning reserve, which is
+0 unless it spins. Of a product it holds its offer's $q_{o,t} + q^{off}_{o,t}$.
+    P_{i,t} = p_{i,t} + \sum_e mw_e at_{e,t} \qquad R_{i,t} = r_{i,t} - q^+_{i,t}
+
+let What limits count of a unit: Its `output` is $P_{i,t}$, its `on` is $on_{i,t}$ and its `starts`
+are $su_{i,t}$. Its `fuel` is $fuel_{i,t}$, plus each point's `fuel` times $at_{e,t}$.
+"""
+)

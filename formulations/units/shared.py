@@ -1,5 +1,6 @@
 """The rules that are written in one way under every model, so that no part need know them."""
 
+from formulations.common.text import Setting, worded
 from formulations.ir import Floats
 from formulations.ir.expr import Expr
 from formulations.units.fleet import UnitFleet
@@ -38,3 +39,48 @@ def pay_when_both(units: UnitFleet, name: str, cost: Floats, one: Expr, other: E
     units.require(name, both >= one + other - 1, units.labels, where=priced & (cost > 0))
     for side, binary in (("before", one), ("after", other)):
         units.require(f"{name}_{side}", both <= binary, units.labels, where=priced & (cost < 0))
+
+
+SETTLED_TEXT = r"""
+source: ccbench
+row unit_must_be_on: Where unit $i$ must be on, unless the bounds say so already.
+    on_{i,t} \ge 1
+
+row unit_must_be_off: Likewise where it must be off.
+    on_{i,t} \le 0
+"""
+HOURLY_LIMITS_TEXT = r"""
+source: ccbench
+row unit_hourly_minimum: For each unit $i$, where $lo_{i,t} > 0$.
+    \ell_{i,t} \ge lo_{i,t} on_{i,t}
+
+row unit_hourly_maximum: For each unit $i$, where $hi_{i,t} < D_i$.
+    \ell_{i,t} + r_{i,t} \le hi_{i,t} on_{i,t}
+"""
+
+
+def stops_text(setting: Setting) -> str:
+    paid = "cost Stops: For each unit $i$, its `shutdown_cost` times $sd_{i,t}$.\n"
+    if setting.unit_switches:
+        return paid
+    which = "each unit" if setting.unit_switches is False else "a status with no stops, each unit"
+    return paid + both_text(
+        "unit_stop", "sd", f"{which} with a `shutdown_cost`", "on_{i,t-1}", "(1 - on_{i,t})"
+    )
+
+
+def both_text(
+    name: str, both: str, each: str, one: str, other: str, *, charges: bool = True
+) -> str:
+    text = r"""
+source: the inequalities of McCormick (1976)
+column @name: $0 \le @{both}_{i,t} \le 1$. For @each, where $@one$ and $@other$ are live.
+
+row @{name}_before, @{name}_after: For each column of `@name` whose cost is negative.
+    @{both}_{i,t} \le @one \qquad @{both}_{i,t} \le @other
+"""
+    charged = r"""
+row @name: For each column of `@name` whose cost is positive.
+    @{both}_{i,t} \ge @one + @other - 1
+"""
+    return worded(text + charged * charges, name=name, both=both, each=each, one=one, other=other)

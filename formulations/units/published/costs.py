@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from formulations.common.curves import order_text
 from formulations.ir import Bools
 from formulations.ir.expr import Expr, grouping
 from formulations.units.fleet import UnitFleet
@@ -52,3 +53,26 @@ def pay_envelope(units: UnitFleet, level: Expr) -> None:
         curves.labels,
         where=cost.varies()[owner] & (curves.width > 0),
     )
+
+
+ENVELOPE_TEXT = r"""
+column unit_segment: $0 \le f_{k,t} \le W_k$, for each segment of a unit that has a cost kink, where
+$on_{i,t}$ is live.
+
+column unit_cost: The cost above the minimum of each other unit, where $on_{i,t}$ is live.
+    \sum_{k \in K_i} \min(C_k W_k, 0) \le cost_{i,t} \le \sum_{k \in K_i} \max(C_k W_k, 0)
+
+cost Production: For each unit $i$.
+    C^{min}_i on_{i,t} + cost_{i,t} + \sum_{k \in K_i} C_k f_{k,t}
+
+source: Hua and Baldick (2017)
+row unit_cost: For each segment $k$ with $W_k > 0$ of a unit $i$ whose $cost_{i,t}$ varies.
+    cost_{i,t} \ge C_k (\ell_{i,t} - B_k on_{i,t}) + \sum_{k' < k} C_{k'} W_{k'} on_{i,t}
+
+source: ccbench
+row unit_output: For each unit $i$ that has a cost kink, where $on_{i,t}$ is live.
+    \ell_{i,t} = \sum_{k \in K_i} f_{k,t}
+
+row unit_segment: For each such column, of a unit $i$.
+    f_{k,t} \le W_k on_{i,t}
+""" + order_text("unit_curve", "f", "a cost kink", r"\gamma")

@@ -6,12 +6,33 @@ The rest is MLR's. Our own: the matches are continuous, since whole starts and s
 whole, and the output is the sum of its segments and no variable.
 """
 
+from formulations.common.text import explained, worded
 from formulations.ir.expr import Expr
 from formulations.units.commitment import matched_starts
 from formulations.units.fleet import UnitFleet
-from formulations.units.published.morales_latorre_ramos import MLR, require_switch_limits
+from formulations.units.output import SEGMENT_COST_TEXT, SUMMED_SEGMENTS_TEXT
+from formulations.units.published.morales_latorre_ramos import (
+    MLR,
+    SWITCH_LIMITS_TEXT,
+    require_switch_limits,
+)
 
 
+@explained(
+    r"column unit_segment: $0 \le f_{k,t} \le W_k$, for each segment, where $on_{i,t}$ is live.",
+    SUMMED_SEGMENTS_TEXT,
+    worded(
+        SWITCH_LIMITS_TEXT,
+        source="Knueven, Ostrowski and Watson (2018), (19d) to (19h)",
+        name="unit_segment",
+        each="segment $k$ of a unit $i$",
+        quantity="f_{k,t}",
+        full="W_k",
+        first="W_k - fill_k(SU_{i,t})",
+        last="W_k - fill_k(SD_{i,t})",
+    ),
+    SEGMENT_COST_TEXT,
+)
 def switched_segments(units: UnitFleet) -> Expr:
     """(19d)-(19h) of 2018: the start and stop limits hold on each cost segment."""
     curves, ramps = units.data.curves, units.data.ramps

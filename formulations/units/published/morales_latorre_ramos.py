@@ -7,16 +7,43 @@ in the first hours, the ramps' terms for a switch that may exceed them, and `req
 
 import numpy as np
 
+from formulations.common.text import explained, worded
+from formulations.common.tiers import recent_stop_text
 from formulations.ir import Floats, Ints
 from formulations.ir.expr import Expr, grouping
 from formulations.units.commitment import three_binaries, turn_on_off
 from formulations.units.fleet import UnitFleet
 from formulations.units.output import falls_slowly, rises_slowly
-from formulations.units.published.carrion_arroyo import require_last_output
-from formulations.units.published.costs import pay_envelope
+from formulations.units.published.carrion_arroyo import LAST_OUTPUT_TEXT, require_last_output
+from formulations.units.published.costs import ENVELOPE_TEXT, pay_envelope
 from formulations.units.record import Units
 
+SWITCH_LIMITS_TEXT = r"""
+source: @source
+row @name: For each @each, with $\alpha = @first$ and $\omega = @last$.
+    @quantity \le @full on_{i,t} - \alpha \cdot su_{i,t} - [UT_i \ge 2] \omega \cdot sd_{i,t+1}
 
+row @{name}_last: Likewise, where $UT_i = 1$ and $\omega \cdot sd_{i,t+1}$ is live.
+    @quantity \le @full on_{i,t} - \omega \cdot sd_{i,t+1}
+"""
+_SOURCE = "Morales-España, Latorre and Ramos (2013)"
+
+
+@explained(
+    recent_stop_text("unit_start_type", f"{_SOURCE}, (2)", "a unit $i$", r"\delta", "sd", "i"),
+    r"""
+column unit_start_type: Binary $\delta_{s,t}$, for each tier $s$ of a unit $i$ that has several,
+where $su_{i,t}$ is live.
+
+cost Starts: For each tier $s$ of a unit $i$. For an only tier, $\delta_{s,t}$ stands for
+$su_{i,t}$.
+    SC_s \delta_{s,t}
+
+source: Morales-España, Latorre and Ramos (2013), (3)
+row unit_one_type: For each unit $i$, where it has these columns.
+    \sum_{s \in S_i} \delta_{s,t} = su_{i,t}
+""",
+)
 def start_types(units: UnitFleet) -> None:
     """(2) and (3): a binary per tier, which needs a stop in the tier's window."""
     tiers, starts = units.data.tiers, units.starts
@@ -33,6 +60,13 @@ def start_types(units: UnitFleet) -> None:
     units.pay(tiers.cost * (chosen + (~several * starts)[tiers.owner]))
 
 
+@explained(
+    r"""
+column unit_level: $0 \le \ell_{i,t} \le D_i$, where $on_{i,t}$ is live. The output is
+$p_{i,t} = P^{min}_i on_{i,t} + \ell_{i,t}$.
+""",
+    ENVELOPE_TEXT,
+)
 def output_above_minimum(units: UnitFleet) -> Expr:
     span = units.data.ramps.span
     level = units.variables("unit_level", units.labels, upper=span, where=units.on.nonzero())
@@ -63,6 +97,26 @@ def require_switch_limits(
     )
 
 
+@explained(
+    worded(
+        SWITCH_LIMITS_TEXT,
+        source=f"{_SOURCE}, (9) to (11)",
+        name="unit_capacity",
+        each="unit $i$",
+        quantity=r"\ell_{i,t} + r_{i,t}",
+        full="D_i",
+        first="D_i - SU_{i,t}",
+        last="D_i - SR_{i,t}",
+    ),
+    worded(LAST_OUTPUT_TEXT, stops="sd_{i,t+1}"),
+    r"""
+column unit_reserve: All upward reserve, $0 \le r_{i,t} \le D_i$, where reserve is wanted.
+
+source: Egret 0.6.2
+row unit_stop_t0: For each unit $i$ that is too high in period 1.
+    \ell_{i,0} \le D_i - (D_i - SD_{i,1}) sd_{i,1}
+""",
+)
 def capacity(units: UnitFleet) -> Expr:
     """A reserve variable, and (9)-(11) on output plus reserve."""
     ramps, labels = units.data.ramps, units.labels
@@ -81,6 +135,15 @@ def capacity(units: UnitFleet) -> Expr:
     return reserve
 
 
+@explained(r"""
+source: Morales-España, Latorre and Ramos (2013), (12) and (13); the terms for a switch are ours
+row unit_ramp_up: Where unit $i$ rises slowly and $on_{i,t}$ is live.
+    \ell_{i,t} + r_{i,t} - \ell_{i,t-1} \le RU_i + (SU_{i,t} - RU_i)^+ su_{i,t}
+
+row unit_ramp_down: Where $on_{i,t-1}$ is live, and either unit $i$ falls slowly, or $t \ge 2$ and
+$LF_{i,t} < SR_{i,t-1}$.
+    \ell_{i,t-1} + \rho_i r_{i,t-1} - \ell_{i,t} \le RD_i + (LF_{i,t} - RD_i)^+ sd_{i,t}
+""")
 def plain_ramps(units: UnitFleet) -> None:
     """(12) and (13), on the output above the minimum, where they can bind."""
     data, ramps = units.data, units.data.ramps
