@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from cases import load_case
 from formulations.approximations.components import component_model
 from formulations.common import curves, fuel, reserves, switches, tiers
 from formulations.common.parts import fault_of
@@ -16,6 +17,7 @@ from formulations.plants import market
 from formulations.plants.fleet import FLEET_TEXT, Rule, move_tiers_text
 from formulations.plants.fleet_data import DERIVED_OFFERS_TEXT, FLEET_DATA_TEXT
 from formulations.plants.transitions import configuration_logic
+from formulations.problem import build
 from formulations.system import balance, flows, limits, resources, storage
 from formulations.tight.market import shifted_steps
 from formulations.units import shared
@@ -41,9 +43,10 @@ $1 - (1 - x)^h$. Fields in MW or \$, such as start, stop and entry limits, stay 
 that may be one number or a list has a value for each period.
 
 note Sources: Dai et al. is Dai, Chen, Wang, Wan and Wu, "A Tight Configuration-Component Based
-Hybrid Model for Combined-Cycle Units in MISO Day-Ahead Market". The published models of regular
-units, and their equation numbers, follow Egret 0.6.2.
+Hybrid Model for Combined-Cycle Units in MISO Day-Ahead Market". The papers on regular units could
+not be opened, so their rows and equation numbers follow Egret 0.6.2.
 """
+_SAMPLE = "tiny"
 _UNITS, _PLANTS = "Regular units", "Plants"
 
 
@@ -64,12 +67,33 @@ def contents(variant: Variant) -> Contents:
             _add_units(page, "Turbines as units of the default model", DEFAULT_UNITS)
     page.add("Renewables, loads and storage", resources.RESOURCES_TEXT, storage.STORAGE_TEXT)
     page.add("The system", balance.BALANCE_TEXT, flows.FLOWS_TEXT, limits.LIMITS_TEXT)
+    if page.has_plugin_parts:
+        page.chapters[UNDOCUMENTED] += _unnamed_families(variant, page.chapters)
     return page.chapters
+
+
+def families(chapters: Contents) -> set[tuple[str, str]]:
+    """Each as `column` or `row`, and its name."""
+    return {(e.kind, name) for own in chapters.values() for e in own for name in e.families}
+
+
+def _unnamed_families(variant: Variant, chapters: Contents) -> list[Entry]:
+    """No test holds a plugin's text against its code, so a small case does."""
+    try:
+        model = build(load_case(_SAMPLE), variant).model
+    except Exception as error:
+        said = f"Building `{_SAMPLE}` raised {type(error).__name__}, so texts may omit families."
+        return [Entry("note", "Not compared with the code", (said,))]
+    named, said = families(chapters), f"Written in the case `{_SAMPLE}`, and in no text."
+    written = [("column", b.name) for b in model.column_blocks]
+    written += [("row", b.name) for b in model.row_blocks]
+    return [Entry(*family, (said,)) for family in dict.fromkeys(written) if family not in named]
 
 
 class _Page:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
+        self.has_plugin_parts = False
         # What is missing comes first, so that nobody takes the rest for the whole.
         self.chapters: Contents = {UNDOCUMENTED: []}
 
@@ -83,6 +107,7 @@ class _Page:
     def add_parts(self, chapter: str, *parts: _Part) -> None:
         for part in parts:
             texts = texts_of(part) or ()
+            self.has_plugin_parts |= not is_built_in(part)
             try:
                 if not list(self._entries(texts)):
                     self.chapters[UNDOCUMENTED].append(_undocumented(chapter, part))

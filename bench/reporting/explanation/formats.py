@@ -39,7 +39,7 @@ _LINE = 85
 
 def to_markdown(blocks: Iterable[Block]) -> str:
     def code(name: str) -> str:
-        return f"`{name}`" if "`" not in name else markdown.escape(name)
+        return markdown.escape(name) if "`" in name else f"`{name}`"
 
     paragraphs = []
     for block in blocks:
@@ -99,10 +99,10 @@ def _entry(
         return "".join(pieces)
 
     names = ", ".join(code(printable(name)) for name in entry.families)
-    head = bold.format(names or f"{escape(printable(entry.title))}.")
+    title = f"{entry.kind.title()} {names}" if names else escape(printable(entry.title))
+    head = bold.format(f"{title}.")
     if entry.kind == "row" and entry.source:
-        head += f" ({escape(printable(entry.source))})"
-    head += "." * bool(names)
+        head += f" Source: {escape(printable(entry.source)).rstrip('.')}."
     body = [prose(piece) if isinstance(piece, str) else shown(piece) for piece in entry.body]
     opens_with_prose = entry.body and isinstance(entry.body[0], str)
     return [f"{head} {body[0]}", *body[1:]] if opens_with_prose else [head, *body]

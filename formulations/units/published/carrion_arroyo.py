@@ -177,7 +177,7 @@ source: Carrión and Arroyo (2006), (17)
 row unit_capacity: For each unit $i$.
     p_{i,t} + r_{i,t} \le P^{max}_i on_{i,t}
 
-source: Carrión and Arroyo (2006), (18) to (20)
+source: Carrión and Arroyo (2006)
 row unit_capacity_last: For each unit $i$ and $t < T$, where $on_{i,t}$ is live.
     p_{i,t} + r_{i,t} \le P^{max}_i on_{i,t+1} + (P^{min}_i + SR_{i,t}) (on_{i,t} - on_{i,t+1})
 """,
