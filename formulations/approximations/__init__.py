@@ -1,1 +1,1 @@
-"""Approximations of plants that markets clear. docs/models.md gives the rule for each offer."""
+"""Approximations of plants that markets clear. Their texts give the rule for each offer."""

@@ -65,8 +65,8 @@ def ceilings(
 
 CEILINGS_TEXT = r"""
 let Ceilings: Take a quantity of unit $i$ in period $t$ that is at most $X$ while on, at most $A_d$
-if the run began $d$ periods ago, and at most $Z_d$ if its last period is $d$ periods ahead. What
-is then out of reach is
+if the run began $d$ periods ago, and at most $Z_d$ if its last period is $d$ periods ahead. What is
+then out of reach is
     \alpha_d = X - clip(A_d, 0, X) \qquad \omega_d = X - clip(Z_d, 0, X)
 The switches in one row must exclude each other, which leaves $N = UT_i - 1 - [\omega_0 > 0]$
 further terms. $N^\alpha$ is the largest $d \le \min(N, T - 1)$ with $\alpha_0, \dots, \alpha_d$ all

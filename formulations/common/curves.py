@@ -151,11 +151,11 @@ def lower_hull(points: Iterable[CostPoint]) -> list[CostPoint]:
 
 CURVES_TEXT = r"""
 data Cost curves: An owner $j$, which is a unit or a configuration, has the points
-`piecewise_production`. The first has the output $P^{min}_j$, the cost $C^{min}_j$ and the fuel
+`piecewise_production`. The first has the output $P^{min}_j$, the cost $PC^{min}_j$ and the fuel
 $F^{min}_j$, and the last the output $P^{max}_j$. With no points, all four are 0. Its segments
-$k \in K_j$ lie between successive points, and neighbours that agree in both slopes are one.
-Segment $k$ begins $B_k$ MW above $P^{min}_j$, is $W_k$ wide, and has the slope $C_k$ in cost and
-$F_k$ in fuel. It is a cost kink if $C_k < C_{k-1}$. At $x$ MW above the minimum, it holds
+$k \in K_j$ lie between successive points, and neighbours that agree in both slopes are one. Segment
+$k$ begins $B_k$ MW above $P^{min}_j$, is $W_k$ wide, and has the slope $MC_k$ in cost and $F_k$ in
+fuel. It is a cost kink if $MC_k < MC_{k-1}$. At $x$ MW above the minimum, it holds
     fill_k(x) = clip(x - B_k, 0, W_k)
 For a unit with `hourly_production`, these data are those of the period $t$ of the row or term. It
 has as many segments as its longest curve, and a shorter curve repeats its last with $W_k = 0$. A
@@ -166,11 +166,11 @@ kink in any period is a kink in all.
 def order_text(name: str, fill: str, kink: str, gate: str) -> str:
     text = r"""
 source: the incremental model of a piecewise-linear function
-column @{name}_reached: Binary $@{gate}_{k,t}$, for each segment $k$ that is @kink.
-These segments are the family's gates.
+column @{name}_reached: Binary $@{gate}_{k,t}$, for each segment $k$ that is @kink. These segments
+are the family's gates.
 
-row @{name}_open: For each segment $k$ that is a gate of `@{name}_reached` or comes after one,
-with $k'$ the last gate up to $k$.
+row @{name}_open: For each segment $k$ that is a gate of `@{name}_reached` or comes after one, with
+$k'$ the last gate up to $k$.
     @{fill}_{k,t} \le W_k @{gate}_{k',t}
 
 row @{name}_full: For each segment $k$ before a gate of `@{name}_reached`, with $k'$ the first gate

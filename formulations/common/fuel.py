@@ -93,9 +93,9 @@ $F_k > F_{k-1}$ and it is floored. A point with no `fuel` burns none.
 def burnt_text(name: str, each: str, j: str, on: str) -> str:
     text = r"""
 source: ccbench
-column @name: $0 \le \phi_{k,t} \le W_k$. For each @each that is capped or floored, has several
-fuel segments, and whose $@{on}_{@j,t}$ is live. In the families that begin with `@name`, $k$ runs
-over these segments: those of its curve, with all neighbours of the same $F_k$ as one.
+column @name: $0 \le \phi_{k,t} \le W_k$. For each @each that is capped or floored, has several fuel
+segments, and whose $@{on}_{@j,t}$ is live. In the families that begin with `@name`, $k$ runs over
+these segments: those of its curve, with all neighbours of the same $F_k$ as one.
 
 let Fuel: With one fuel segment, $\phi_{k,t}$ stands for $p_{@j,t} - P^{min}_@j @{on}_{@j,t}$.
     fuel_{@j,t} = F^{min}_@j @{on}_{@j,t} + \sum_k F_k \phi_{k,t}
@@ -106,5 +106,5 @@ row @{name}_output: For each $@j$ that has these columns.
 row @name: For each such column, where $@{on}_{@j,t}$ varies.
     \phi_{k,t} \le W_k @{on}_{@j,t}
 """
-    order = order_text(name, r"\phi", "a fuel kink", r"\eta")
+    order = order_text(name, r"\phi", "a fuel kink", r"\xi")
     return worded(text, name=name, each=each, j=j, on=on) + order

@@ -72,8 +72,8 @@ def pay_matched_starts(
 def matching_text(name: str, symbols: dict[str, str], *, by_transition: bool = False) -> str:
     text = r"""
 source: Knueven, Ostrowski and Watson (2020), with continuous matches
-column @name: $0 \le \mu_{@w,d,t} \le 1$ matches a start in $t$ to a stop in $t - d$. For each
-@way and each $d$ with $1 \le d < t$ in one of its warm tiers, where $@{made}_{@w,t}$ and
+column @name: $0 \le \mu_{@w,d,t} \le 1$ matches a start in $t$ to a stop in $t - d$. For each @way
+and each $d$ with $1 \le d < t$ in one of its warm tiers, where $@{made}_{@w,t}$ and
 $@{sd}_{@of,t-d}$ are live. Its label ends in $d$.
 
 column @{name}_t0: $0 \le \mu^0_{@w,t} \le 1$ matches it to the stop before the horizon. For each

@@ -97,9 +97,8 @@ def entries(text: str) -> Iterator[Entry]:
     """Raises ValueError for a text that is not in the format."""
     if control := re.search(r"[\a\b\f\v\r\t]", text):
         raise ValueError(f'holds {control[0]!r}. Write it as r"""...""", and indent with spaces')
-    first, _, rest = text.partition("\n")
     source = ""
-    for paragraph in re.split(r"\n\s*\n", f"{first.strip()}\n{textwrap.dedent(rest)}".strip()):
+    for paragraph in re.split(r"\n\s*\n", textwrap.dedent(text).strip()):
         lines = paragraph.splitlines()
         if lines and lines[0].startswith("source:"):
             source = lines.pop(0).removeprefix("source:").strip()

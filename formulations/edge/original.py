@@ -22,9 +22,9 @@ from formulations.plants.variables import PlantStatus, transition_variables, tra
 
 def _totals_text(name: str, total: str) -> str:
     text = r"""
-data Big M: For each plant $g$, $M_g^{max}$ is the largest $P^{max}_c$ or $p_{c,0}$ in it.
+data Big M: For each plant $g$, $Big_g$ is the largest $P^{max}_c$ or $p_{c,0}$ in it.
 
-column @name: $0 \le @{total}_{g,t} \le M_g^{max}$, for each plant $g$@which. At $t = 0$ it is
+column @name: $0 \le @{total}_{g,t} \le Big_g$, for each plant $g$@which. At $t = 0$ it is
 `power_output_t0`.
 
 source: ccbench
@@ -38,8 +38,8 @@ row @name: For each such column.
 def _switched_text(name: str, arcs: str, amount: str, limit: str) -> str:
     text = r"""
 source: our reading of Fan and Guan (2016)
-row @name: For each @arcs, in a plant $g$, where $@limit < M_g^{max}$.
-    @amount \le @limit z_{a,t} + M_g^{max} (1 - z_{a,t})
+row @name: For each @arcs, in a plant $g$, where $@limit < Big_g$.
+    @amount \le @limit z_{a,t} + Big_g (1 - z_{a,t})
 """
     return worded(text, name=name, arcs=arcs, amount=amount, limit=limit)
 

@@ -138,8 +138,8 @@ def _side_by_side(blocks: Sequence[NDArray[Any]]) -> csr_array:
 
 
 FLEET_DATA_TEXT = r"""
-data Sets: The plants $g$ are `combined_cycle_plants`. Plant $g$ has the configurations
-$c \in C_g$, the transitions $m \in M_g$ from $from(m)$ to $to(m)$, and the turbines $n$. A
+data Sets: The plants $g$ are `combined_cycle_plants`. Plant $g$ has the `configurations`
+$c \in C_g$, the `transitions` $m \in M_g$ from $from(m)$ to $to(m)$, and the `turbines` $n$. A
 configuration is running unless it is all off. The next two paragraphs change these sets, in that
 order, before anything else is read from them.
 

@@ -141,8 +141,8 @@ PLANT_SUPPLY_TEXT = (
     + offline_text("offline", "an all-off configuration", "c", "u_{c,t}")
     + r"""
 let What a plant supplies: Its output, and its spinning reserve, which is 0 in a period whose
-`reserves` is 0. Of a product it holds the sum of $q_{o,t} + q^{off}_{o,t}$ over its
-configurations' offers of that product.
+`reserves` is 0. Of a product it holds the sum of $q_{o,t} + q^{off}_{o,t}$ over its configurations'
+offers of that product.
     P_{g,t} = \sum_{c \in C_g} p_{c,t} \qquad R_{g,t} = \sum_{c \in C_g} (r_{c,t} - q^+_{c,t})
 
 let What limits count of a plant: Its `output` is $P_{g,t}$, its `fuel` is

@@ -21,7 +21,7 @@ row eq11_minimum: For each configuration $c$, where $\underline P_{c,t} > P^{min
 @explained(
     r"""
 cost Production: For each configuration $c$.
-    C^{min}_c u_{c,t} + \sum_{k \in K_c} C_k f_{k,t}
+    PC^{min}_c u_{c,t} + \sum_{k \in K_c} MC_k f_{k,t}
 """,
     order_text("eq8_curve", "f", "a cost kink", r"\gamma"),
 )

@@ -105,11 +105,12 @@ def _label(limit: FlowLimit) -> str:
 
 
 FLOWS_TEXT = r"""
-data Shift factors: A line $l$ carries the difference of the angles at its `from_bus` and `to_bus`,
-divided by its `reactance`. $PTDF_{l,b}$ is its flow when 1 MW enters at bus $b$ and leaves at the
-first bus of that island, rounded to 9 decimals. $PTDF^x_{l,b}$ is the same in the network without
-the `line` of the contingency $x$. The rating $F_l$ is `flow_limit`, and $F^x_l$ is
-`emergency_limit`, or else $F_l$. A line's penalty is its `flow_penalty`, or else `penalties.flow`.
+data Shift factors: The `network` has `buses` $b$, `lines` $l$ and `contingencies` $x$. A line
+carries the angle at its `from_bus` less that at its `to_bus`, divided by its `reactance`.
+$PTDF_{l,b}$ is its flow when 1 MW enters at bus $b$ and leaves at the first bus of that island,
+rounded to 9 decimals. $PTDF^x_{l,b}$ is the same in the network without the `line` of the
+contingency $x$. The rating $FL_l$ is `flow_limit`, and $FL^x_l$ is `emergency_limit`, or else
+$FL_l$. A line's penalty is its `flow_penalty`, or else `penalties.flow`.
 
 column overflow: $over_{l,t} \ge 0$, for each line that has a penalty and a row of `flow`.
 
@@ -123,8 +124,8 @@ row bus_supply: Each such column equals $supply_{b,t}$.
 
 source: the lossless DC model, with shift factors
 row flow: For each line $l$ and both signs, labelled `forward` and `reverse`: in the intact network,
-and after each contingency $x$ of another line. An export has them all. A run starts with those
-that are likely to bind, and adds others as they break.
-    \pm \sum_b PTDF_{l,b} (supply_{b,t} - load_{b,t}) \le F_l + over_{l,t}
-    \pm \sum_b PTDF^x_{l,b} (supply_{b,t} - load_{b,t}) \le F^x_l + over_{l,t}
+and after each contingency $x$ of another line. An export has them all. A run starts with those that
+are likely to bind, and adds others as they break.
+    \pm \sum_b PTDF_{l,b} (supply_{b,t} - load_{b,t}) \le FL_l + over_{l,t}
+    \pm \sum_b PTDF^x_{l,b} (supply_{b,t} - load_{b,t}) \le FL^x_l + over_{l,t}
 """

@@ -92,7 +92,8 @@ def _usage(case: Case, readings: Mapping[str, Meters], hours: int) -> Expr:
 
 LIMITS_TEXT = r"""
 let Usage of a limit: Each $y$ of `limits` has spans $\theta$: the periods, the days or the horizon,
-as its `per` says. A term $e$ has the weight $w_{e,t}$: its `coefficient`, times $h$ if `per` is not
+as its `per` says. Each $e$ of its `terms` names a `quantity` of a `unit`, `plant`, `renewable`,
+`storage` or `line`. It has the weight $w_{e,t}$: its `coefficient`, times $h$ if `per` is not
 `period` and the quantity is neither `starts` nor `moves`, and divided by $h$ if it is `fuel`. Its
 $quantity_{e,t}$ is as given above for units, plants and stores. Any owner's `output` is its
 $P_{j,t}$, and its `reserve` is what it holds of the term's `product`, offline too. A line's `flow`

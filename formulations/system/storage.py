@@ -116,13 +116,13 @@ STORAGE_TEXT = (
     + worded(_RATE_TEXT, name="discharge", x="dis")
     + r"""
 data Stores: The stores $e$ are `storage_units`. $\eta^{ch}_{e,t}$, $\eta^{dis}_{e,t}$ and
-$loss_{e,t}$ are `charge_efficiency`, `discharge_efficiency` and `loss_factor`. $\underline E_{e,t}$
-and $\overline E_{e,t}$ are `energy_minimum` and `energy_maximum`. A store is exclusive in a period
-without `simultaneous` in which both its largest rates are positive.
+$loss_{e,t}$ are `charge_efficiency`, `discharge_efficiency` and `loss_factor`.
+$\underline{soc}_{e,t}$ and $\overline{soc}_{e,t}$ are `energy_minimum` and `energy_maximum`. A
+store is exclusive in a period without `simultaneous` in which both its largest rates are positive.
 
-column storage_energy: $\underline E_{e,t} \le E_{e,t} \le \overline E_{e,t}$, at the end of the
-period. $E_{e,T}$ also lies from `energy_final_minimum` to `energy_final_maximum`. $E_{e,0}$ is
-`energy_t0`.
+column storage_energy: $\underline{soc}_{e,t} \le soc_{e,t} \le \overline{soc}_{e,t}$, at the end of
+the period. $soc_{e,T}$ also lies from `energy_final_minimum` to `energy_final_maximum`. $soc_{e,0}$
+is `energy_t0`.
 
 let What a store supplies: $P_{e,t} = dis_{e,t} - ch_{e,t}$. A limit's `charge` and `discharge` are
 $ch_{e,t}$ and $dis_{e,t}$.
@@ -134,12 +134,13 @@ row storage_mode: Where store $e$ is exclusive.
     ch^{on}_{e,t} + dis^{on}_{e,t} \le 1
 
 row storage_energy: For each store $e$.
-    E_{e,t} = (1 - loss_{e,t}) E_{e,t-1} + \eta^{ch}_{e,t} ch_{e,t} - dis_{e,t} / \eta^{dis}_{e,t}
+    soc_{e,t} = (1 - loss_{e,t}) soc_{e,t-1}
+        + \eta^{ch}_{e,t} ch_{e,t} - dis_{e,t} / \eta^{dis}_{e,t}
 
 row storage_lasts_up, storage_lasts_down: For each store $e$, each where its left side varies, with
 $dur_o$ the `duration` of the offer's product.
-    \sum_{o \in O^+_e} dur_o q_{o,t} \le \eta^{dis}_{e,t} (E_{e,t} - \underline E_{e,t})
-    \sum_{o \in O^-_e} dur_o q_{o,t} \le (\overline E_{e,t} - E_{e,t}) / \eta^{ch}_{e,t}
+    \sum_{o \in O^+_e} dur_o q_{o,t} \le \eta^{dis}_{e,t} (soc_{e,t} - \underline{soc}_{e,t})
+    \sum_{o \in O^-_e} dur_o q_{o,t} \le (\overline{soc}_{e,t} - soc_{e,t}) / \eta^{ch}_{e,t}
 """
     + held_text(
         "storage_product",

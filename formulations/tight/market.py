@@ -130,7 +130,7 @@ def _fuel_text(setting: Setting) -> str:
 let Fuel: For each configuration $c$, on the segments of its cost.
     fuel_{c,t} = F^{min}_c u_{c,t} + \sum_{k \in K_c} F_k f_{k,t}
 """
-    return text + order_text("fuel", "f", kink, r"\eta")
+    return text + order_text("fuel", "f", kink, r"\xi")
 
 
 @explained(_fuel_text)

@@ -13,8 +13,8 @@ from formulations.units.fleet import Status, UnitFleet
 
 ON_TEXT = r"""
 column unit_on: Binary $on_{i,t}$, from $\underline{on}_{i,t}$ to $\overline{on}_{i,t}$. The lower
-bound is 1 if the unit must be on@also, and else 0. The upper is 0 if it must be off, and else 1.
-At $t = 0$ both are $on_{i,0}$.
+bound is 1 if the unit must be on@also, and else 0. The upper is 0 if it must be off, and else 1. At
+$t = 0$ both are $on_{i,0}$.
 """
 _SWITCHES_TEXT = r"""
 column unit_start: @kind $su_{i,t}$, 1 in the first period on. It is 0 if the unit may not start.

@@ -148,10 +148,10 @@ class UnitData:
 UNIT_DATA_TEXT = r"""
 data Units: The units $i$ are `thermal_generators`. $P^{min}_i$ and $P^{max}_i$ are
 `power_output_minimum` and `power_output_maximum`, and the span is $D_i = P^{max}_i - P^{min}_i$. A
-level is MW above $P^{min}_i$. $RU_i$ and $RD_i$ are `ramp_up_limit` and `ramp_down_limit`.
-$\rho_i$ is 1 with `reserve_in_ramp_down`, and else 0. Start tiers begin at $\sigma_i = DT_i$.
-$on_{i,0}$ is `unit_on_t0`, $p_{i,0}$ is `power_output_t0` times $on_{i,0}$, and the level before
-the horizon is $\ell_{i,0} = p_{i,0} - P^{min}_i on_{i,0}$.
+level is MW above $P^{min}_i$. $RU_i$ and $RD_i$ are `ramp_up_limit` and `ramp_down_limit`. $\rho_i$
+is 1 with `reserve_in_ramp_down`, and else 0. Start tiers begin at $\sigma_i = DT_i$. $on_{i,0}$ is
+`unit_on_t0`, $p_{i,0}$ is `power_output_t0` times $on_{i,0}$, and the level before the horizon is
+$\ell_{i,0} = p_{i,0} - P^{min}_i on_{i,0}$.
 
 data Limits by period: Let $floor_{i,t}$ be `hourly_minimum` less $P^{min}_i$, and at least 0. Let
 $roof_{i,t}$ be `hourly_maximum` less $P^{min}_i$, and at most $D_i$. Without those fields they are

@@ -12,7 +12,7 @@ from formulations.units.fleet import UnitFleet
 
 SEGMENT_COST_TEXT = r"""
 cost Production: For each unit $i$.
-    C^{min}_i on_{i,t} + \sum_{k \in K_i} C_k f_{k,t}
+    PC^{min}_i on_{i,t} + \sum_{k \in K_i} MC_k f_{k,t}
 """ + order_text("unit_curve", "f", "a cost kink", r"\gamma")
 SUMMED_SEGMENTS_TEXT = r"""
 let Level and output: For each unit $i$.
@@ -76,8 +76,8 @@ have
         \qquad Z_0 = SR_{i,t} \qquad Z_d = D_i \text{ for } d \ge 1
 The column exists where reserve is wanted and one of these holds: the second ceiling is needed; the
 unit rises slowly in $t$; or $\rho_i = 1$, $t < T$ and it falls slowly in $t + 1$. Where reserve is
-wanted and none holds, $r_{i,t}$ stands for the headroom $ceil^1 - \ell_{i,t}$, with no bound or
-row of its own.
+wanted and none holds, $r_{i,t}$ stands for the headroom $ceil^1 - \ell_{i,t}$, with no bound or row
+of its own.
 
 source: Gentile, Morales-España and Ramos (2017); Pan and Guan (2016)
 row unit_capacity: Where $r_{i,t}$ is a column.

@@ -137,9 +137,7 @@ def _add_units(page: _Page, chapter: str, units: Units) -> None:
     page.setting = replace(page.setting, unit_switches=has_switches)
     page.add(chapter, UNIT_DATA_TEXT)
     page.add_parts(chapter, *units.parts)
-    page.add(
-        chapter, shared.SETTLED_TEXT * (not ours), shared.HOURLY_LIMITS_TEXT, shared.stops_text
-    )
+    page.add(chapter, shared.SETTLED_TEXT, shared.HOURLY_LIMITS_TEXT, shared.stops_text)
 
 
 def _add_unit_market(page: _Page, units: Units) -> None:

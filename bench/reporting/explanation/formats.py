@@ -41,6 +41,13 @@ def to_markdown(blocks: Iterable[Block]) -> str:
     def code(name: str) -> str:
         return markdown.escape(name) if "`" in name else f"`{name}`"
 
+    def shown(formula: Formula) -> str:
+        return f"$$\n{' '.join(formula.lines)}\n$$"
+
+    def unmarked(found: re.Match[str]) -> str:
+        """Some readers look for emphasis before formulas. TeX ignores the space that stops it."""
+        return re.sub(r"(?<=[^\w\\])_(?=\S)", "_ ", found[0]) if found[0][0] == "$" else found[0]
+
     paragraphs = []
     for block in blocks:
         if isinstance(block, Heading):
@@ -48,9 +55,8 @@ def to_markdown(blocks: Iterable[Block]) -> str:
         elif isinstance(block, str):
             paragraphs.append(markdown.paragraph(printable(block)))
         else:
-            paragraphs += _entry(
-                block, markdown.escape, code, "**{}**", lambda f: f"$$\n{' '.join(f.lines)}\n$$"
-            )
+            pieces = _entry(block, markdown.escape, code, "**{}**", shown)
+            paragraphs += (INLINE.sub(unmarked, piece) for piece in pieces)
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 

@@ -54,8 +54,8 @@ def one_binary(units: UnitFleet) -> Status:
 
 _TIMES_TEXT = r"""
 source: Carrión and Arroyo (2006), (21) to (26)
-row unit_minimum_up: For each unit $i$, where $N = \min(UT_i, T - t + 1)$ is above 1, and
-$on_{i,t}$ and $1 - on_{i,t-1}$ are live.
+row unit_minimum_up: For each unit $i$, where $N = \min(UT_i, T - t + 1)$ is above 1, and $on_{i,t}$
+and $1 - on_{i,t-1}$ are live.
     \sum_{d=0}^{N-1} on_{i,t+d} \ge N (on_{i,t} - on_{i,t-1})
 
 row unit_minimum_down: For each unit $i$, where $N = \min(DT_i, T - t + 1)$ is above 1, and

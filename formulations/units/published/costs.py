@@ -60,14 +60,14 @@ column unit_segment: $0 \le f_{k,t} \le W_k$, for each segment of a unit that ha
 $on_{i,t}$ is live.
 
 column unit_cost: The cost above the minimum of each other unit, where $on_{i,t}$ is live.
-    \sum_{k \in K_i} \min(C_k W_k, 0) \le cost_{i,t} \le \sum_{k \in K_i} \max(C_k W_k, 0)
+    \sum_{k \in K_i} \min(MC_k W_k, 0) \le cost_{i,t} \le \sum_{k \in K_i} \max(MC_k W_k, 0)
 
 cost Production: For each unit $i$.
-    C^{min}_i on_{i,t} + cost_{i,t} + \sum_{k \in K_i} C_k f_{k,t}
+    PC^{min}_i on_{i,t} + cost_{i,t} + \sum_{k \in K_i} MC_k f_{k,t}
 
 source: Hua and Baldick (2017)
 row unit_cost: For each segment $k$ with $W_k > 0$ of a unit $i$ whose $cost_{i,t}$ varies.
-    cost_{i,t} \ge C_k (\ell_{i,t} - B_k on_{i,t}) + \sum_{k' < k} C_{k'} W_{k'} on_{i,t}
+    cost_{i,t} \ge MC_k (\ell_{i,t} - B_k on_{i,t}) + \sum_{k' < k} MC_{k'} W_{k'} on_{i,t}
 
 source: ccbench
 row unit_output: For each unit $i$ that has a cost kink, where $on_{i,t}$ is live.
