@@ -21,8 +21,9 @@ largest entry limit of a move from all off, and its stop limit the largest size 
 off. The first $N^0$ units begin on, and share `power_output_t0`. A unit's clock is the least of
 those of the turbines, other than burners, that begin in its state.
 
-data Derates: With $P^{min}$ and $P^{max}$ of one unit, the first $N_t$ units have the
-`hourly_maximum` $clip(cap_{g,t} / N_t, P^{min}, P^{max})$, and the others 0, where
+data Derates: With $P^{min}$ and $P^{max}$ of one unit, the first $N_t$ units have $most_t$ as their
+`hourly_maximum`, and the others 0.
+    most_t = clip(cap_{g,t} / N_t, P^{min}, P^{max})
     N_t = \min(N, \lceil cap_{g,t} / P^{max} \rceil, \lfloor cap_{g,t} / P^{min} \rfloor)
 A derated unit that begins on has its initial output lowered, and its clock raised, just enough to
 meet every `hourly_maximum` and to stop before an outage.

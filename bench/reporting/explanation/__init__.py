@@ -31,7 +31,13 @@ def explain(
 
 
 def _resolved(variant: Variant | str) -> Variant:
-    return get_variant(variant) if isinstance(variant, str) else variant
+    found = get_variant(variant) if isinstance(variant, str) else variant
+    if getattr(found, "program", None):
+        raise InputError(
+            f"{found.name} is an outside program, so it has no parts to explain. Read its own "
+            "source, or `export` its model of a case."
+        )
+    return found
 
 
 def _about(variant: Variant) -> str:
@@ -45,9 +51,7 @@ def _chapters(variant: Variant) -> Contents:
     """With the costs of all chapters gathered in a last one."""
     found = contents(variant)
     costs = [
-        replace(
-            entry, title=f"{title.partition(':')[0]}: {entry.title[0].lower()}{entry.title[1:]}"
-        )
+        replace(entry, title=f"{title.partition(':')[0]}: {entry.title}")
         for title, own in found.items()
         for entry in own
         if entry.kind == "cost"

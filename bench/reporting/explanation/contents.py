@@ -46,6 +46,10 @@ note Sources: Dai et al. is Dai, Chen, Wang, Wan and Wu, "A Tight Configuration-
 Hybrid Model for Combined-Cycle Units in MISO Day-Ahead Market". The papers on regular units could
 not be opened, so their rows and equation numbers follow Egret 0.6.2.
 """
+_OWN_STATUS_TEXT = r"""
+let A plugin's status: If it gives the turbines' starts and stops, they take the place of the sums
+above. If it gives no $v$, nothing that needs $v$ exists, and `step_next` alone moves a plant on.
+"""
 _SAMPLE = "tiny"
 _UNITS, _PLANTS = "Regular units", "Plants"
 
@@ -150,7 +154,7 @@ def _add_plants(page: _Page, variant: Variant) -> None:
     derived = not (offers.limits_on_turbines and offers.start_costs_on_turbines)
     page.add(_PLANTS, FLEET_DATA_TEXT, DERIVED_OFFERS_TEXT * derived, move_tiers_text)
     page.add_parts(_PLANTS, variant.status)
-    page.add(_PLANTS, FLEET_TEXT)
+    page.add(_PLANTS, FLEET_TEXT, _OWN_STATUS_TEXT * (not is_built_in(variant.status)))
     for part in (variant.output, *variant.parts):
         page.add_parts(rules if part is variant.product_limits else _PLANTS, part)
     page.add_parts(rules, variant.fuel)

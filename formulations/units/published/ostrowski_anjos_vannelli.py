@@ -64,13 +64,13 @@ source: Ostrowski, Anjos and Vannelli (2012), (6) and (23)
 row unit_ramp_up: For each unit $i$, where $on_{i,t}$ is live.
     p_{i,t} + r_{i,t} - p_{i,t-1} \le RU'_i on_{i,t-1} + (P^{min}_i + SU_{i,t}) su_{i,t}
         - [UT_i \ge 2] [RU'_i > SR_{i,t}]
-        \big((RU'_i + P^{min}_i) sd_{i,t} + (RU'_i - SR_{i,t}) sd_{i,t+1}\big)
+        \cdot \big((RU'_i + P^{min}_i) sd_{i,t} + (RU'_i - SR_{i,t}) sd_{i,t+1}\big)
 
 source: Ostrowski, Anjos and Vannelli (2012), (7) and (20)
 row unit_ramp_down: For each unit $i$, where $on_{i,t-1}$ is live.
     p_{i,t-1} + \rho_i r_{i,t-1} - p_{i,t} \le RD'_i on_{i,t} + (P^{min}_i + LF_{i,t}) sd_{i,t}
         - [UT_i \ge 2] [RD'_i > SU_{i,t-1}]
-        \big((RD'_i + P^{min}_i) su_{i,t} + (RD'_i - SU_{i,t-1}) su_{i,t-1}\big)
+        \cdot \big((RD'_i + P^{min}_i) su_{i,t} + (RD'_i - SU_{i,t-1}) su_{i,t-1}\big)
 """,
 )
 def strengthened_ramps(units: UnitFleet) -> None:

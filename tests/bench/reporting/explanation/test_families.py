@@ -19,7 +19,8 @@ from formulations.ir.builder import Builder
 
 ROOT = Path(__file__).parents[4]
 BUILT_IN = [name for name, variant in variants().items() if not variant.alias_of]
-ALL = [*BUILT_IN, *(f"CPBM:units={units}" for units in unit_models())]
+UNITS = list(unit_models())
+ALL = [*BUILT_IN, *(f"CPBM:units={units}" for units in UNITS)]
 # Draws that between them write every family, the richest first. A new family may need another.
 SEEDS = [119, 116, 19, 151, 15, 96, 35, 74, 29, 0, 8, "rare"]
 # Rows that the code asks for, and that always hold under these parts.
@@ -86,7 +87,7 @@ def without_text(name, seeds):
 
 def few_variants():
     """Between them they have every paragraph. Each takes another model of regular units."""
-    units, seen, names = cycle(unit_models()), set(), []
+    units, seen, names = cycle(UNITS), set(), []
     for name in sorted(BUILT_IN, key=lambda name: -len(paragraphs(name))):
         if not paragraphs(name) <= seen:
             seen |= paragraphs(name)
