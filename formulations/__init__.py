@@ -9,6 +9,7 @@ from formulations.approximations.sketch import Sketch
 from formulations.common.rules import UnhandledRule, handles
 from formulations.ir import Model
 from formulations.ir.expr import Expr, column, grouping
+from formulations.outside.program import Program
 from formulations.plants.fleet import Fleet, Part, Rule, provides
 from formulations.plants.variables import PlantOutput, PlantStatus
 from formulations.problem import Problem, build
@@ -30,6 +31,7 @@ __all__ = [
     "PlantOutput",
     "PlantStatus",
     "Problem",
+    "Program",
     "Rule",
     "Sketch",
     "UnhandledRule",

@@ -1,11 +1,13 @@
 """A case under a variant: its model, and the way back from a solution to a schedule."""
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from cases.errors import InputError
 from cases.model import Case
 from cases.schedule import PlantSchedule, Schedule, UnitSchedule
 from cases.transform.periods import per_period
@@ -13,13 +15,20 @@ from formulations.approximations.sketch import add_approximation, refuse_plant_r
 from formulations.common.parts import write
 from formulations.common.rules import plant_rules, refuse_undeclared, terms_of, unit_rules
 from formulations.common.supply import DECIMALS, Meters, Supply, megawatts
-from formulations.common.switches import Switches
 from formulations.edge.original import flow_conservation
 from formulations.ir import Floats, Ints, Model, Owner
 from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr
 from formulations.ir.owners import owned
 from formulations.ir.pinning import held_to
+from formulations.outside.features import refuse_unhandled
+from formulations.outside.joining import (
+    Written,
+    pay_renewables,
+    place_imbalance,
+    require_commitments,
+)
+from formulations.outside.program import ProgramError
 from formulations.plants.fleet import Fleet
 from formulations.plants.market import plant_supply, require_steps
 from formulations.plants.transitions import configuration_logic
@@ -53,7 +62,8 @@ class Problem:
     """A built model. `model` declares who owns each column, and which rows link owners.
 
     The three slices only say where things were written: the regular units' columns, the plants',
-    and all rows after theirs.
+    and all rows after theirs. `written` is an outside program's own model: nothing is known of its
+    structure, so all its columns are the system's.
     """
 
     model: Model
@@ -61,7 +71,7 @@ class Problem:
     plant_columns: slice
     coupling_rows: slice
     _case: Case
-    _status: Switches
+    _status: Expr
     _units: Supply
     _renewables: Resources
     _configurations: Expr
@@ -72,6 +82,14 @@ class Problem:
     _limits: Limits | None = None
     _length: float = 1.0
     _commitments: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    written: Written | None = None
+
+    def digest(self) -> str:
+        """The model's hash, and under an outside program also the program's."""
+        digest = self.model.digest()
+        if self.written is None:
+            return digest
+        return hashlib.sha256(f"{digest}{self.written.digest}".encode()).hexdigest()[: len(digest)]
 
     @property
     def flows(self) -> Flows | None:
@@ -86,7 +104,7 @@ class Problem:
     @property
     def commitment(self) -> Expr:
         """The regular units' status."""
-        return self._status.on
+        return self._status
 
     @property
     def unit_data(self) -> UnitData:
@@ -151,6 +169,8 @@ class Problem:
 
         `further` has the duals of flow rows that were added outside this model.
         """
+        if self.written:
+            raise InputError("An outside program's model has no prices: its rows are not known.")
         blocks = [b for b in self.model.row_blocks if b.start >= self.coupling_rows.start]
         network = (self._flows, self._limits, further or {})
         return prices_of(self._case, self._length, blocks, duals, *network)
@@ -192,14 +212,25 @@ def build(
     *,
     flow_limits: Iterable[FlowLimit] | None = None,
     commitments: Mapping[str, Sequence[int]] | None = None,
+    written: Written | None = None,
 ) -> Problem:
     """Write a case as a MILP.
 
     `flow_limits` are the flow rows to include, all of them by default. `commitments` fixes the
-    hourly status of the regular units it names.
+    hourly status of the regular units it names. Given the `written` of an earlier problem of this
+    case, an outside program is not run again.
     """
     if isinstance(variant, str):
         variant = get_variant(variant)
+    if variant.program:
+        try:
+            if written is None:
+                refuse_unhandled(variant.name, variant.program.handles, case, variant.offers)
+                written = Written.by(variant.program, case, variant.offers)
+            return _completed(case, written, flow_limits, commitments or {})
+        except ProgramError as error:
+            on = f" on {case.name}" if case.name else ""
+            raise ProgramError(f"The program of {variant.name}{on} {error}") from None
     _refuse_unhandled_rules(case, variant)
     axis, case = case.axis, per_period(case)
     builder = Builder(axis.periods, axis.per_day)
@@ -229,7 +260,7 @@ def build(
         plant_columns,
         slice(own_rows, builder.rows),
         case,
-        status,
+        status.on,
         units,
         resources,
         configurations,
@@ -240,6 +271,51 @@ def build(
         limits,
         axis.length,
         commitments or {},
+    )
+
+
+def _completed(
+    case: Case,
+    written: Written,
+    flow_limits: Iterable[FlowLimit] | None,
+    commitments: Mapping[str, Sequence[int]],
+) -> Problem:
+    """A program's model, with the fixed statuses, the renewables' costs and the network."""
+    found = written.decisions
+    on, units = found.unit_status(), found.supply("unit")
+    (configurations, configuration_row), plants = found.configurations(), found.supply("plant")
+    resources = found.resources()
+    supplies = (units, plants, *resources.supplies)
+    axis, case = case.axis, per_period(case)
+    builder = Builder(axis.periods, axis.per_day)
+    builder.supplies([owner for kind in _OWNER_KINDS for owner in owned(kind, getattr(case, kind))])
+    imbalance, flows = Expr.of(np.zeros((0, axis.periods))), None
+    with builder.linking():
+        written.reserve_columns(builder)
+        require_commitments(builder, case, on, commitments)
+        pay_renewables(builder, case, resources.renewables.power)
+        if case.network:
+            grid = Grid(case, case.network)
+            imbalance = place_imbalance(builder, case, found, supplies, grid)
+            flows = add_flow_limits(builder, grid, supplies, imbalance, flow_limits)
+    model = written.joined(builder.model())
+    return Problem(
+        model,
+        slice(0, 0),
+        slice(0, 0),
+        slice(0, model.size.rows),
+        case,
+        on,
+        units,
+        resources,
+        configurations,
+        configuration_row,
+        plants,
+        imbalance,
+        flows,
+        _length=axis.length,
+        _commitments=commitments,
+        written=written,
     )
 
 

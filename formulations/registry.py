@@ -22,7 +22,7 @@ def register_variant(variant: Variant) -> Variant:
         raise InputError('Register a Variant, such as get_variant("F-1").plus("mine", my_part).')
     if not variant.name.strip():
         raise InputError("A variant needs a name.")
-    if variant.name.casefold() in _BUILT_IN:
+    if variant.name.casefold() in (_BUILT_IN | _NEWER if variant.program else _BUILT_IN):
         raise InputError(f"{variant.name!r} is a built-in variant. Give yours another name.")
     if _NEWER.get(variant.name.casefold(), variant) != variant:
         warnings.warn(
@@ -44,6 +44,8 @@ def get_variant(name: str) -> Variant:
         if UNITS_OPTION in base.casefold() and base.casefold() not in _VARIANTS:
             raise InputError(f"{name}: name one model of regular units, as in F-1:units=KOW.")
         return get_variant(base).with_units(get_units(units))
+    if name.casefold().endswith(".toml"):
+        raise InputError(f"{name}: load a program's file with --plugin, and then give its `name`.")
     if base.casefold() in _VARIANTS:
         raise InputError(f"{name}: the only option of a variant is units, as in {base}:units=KOW.")
     raise InputError(f"Unknown formulation {name!r}. {did_you_mean(name, variants())}")

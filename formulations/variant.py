@@ -8,6 +8,7 @@ from cases.errors import InputError, did_you_mean
 from cases.offers import Offers
 from formulations.approximations.sketch import Approximation
 from formulations.common.parts import takes_one_argument
+from formulations.outside.program import Program
 from formulations.plants.fleet import OutputPart, Part, StatusPart
 from formulations.plants.limits import turbine_limits
 from formulations.plants.market import FuelPart, product_limits, separate_fuel
@@ -26,6 +27,8 @@ _ROW_FIELDS = (
 )
 _REQUIRED = ("status", "output", "fuel")
 _SEVERAL = ("logic", "extras")
+# No part of it runs: it says that a program's regular units are not the default ones.
+_PROGRAM_UNITS = DEFAULT_UNITS.but("its own", "as the program writes them")
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,8 @@ class Variant:
 
     `status` and `output` make the plants' variables, and the other parts write rows on them; one
     that is None is left out. `offers` says which problem `limits` and `start_costs` describe, and
-    so how the verifier judges and prices a schedule. An `approximation` replaces all plant parts.
+    so how the verifier judges and prices a schedule. An `approximation` replaces all plant parts,
+    and a `program` all parts: it writes the whole model.
     """
 
     name: str
@@ -59,6 +63,7 @@ class Variant:
     approximation: Approximation | None = None
     product_limits: Part | None = product_limits
     fuel: FuelPart = separate_fuel
+    program: Program | None = None
 
     def __post_init__(self) -> None:
         # Raised here, a mistake is reported at the line of the plugin that made it.
@@ -82,6 +87,22 @@ class Variant:
             if not all(map(takes_one_argument, parts)) or (not parts and field in _REQUIRED):
                 cure = "A part is a function of one argument, as in `def my_part(fleet):`"
                 raise self._mistake(field, f"{cure}. Give the function, and do not call it")
+        if self.program is not None:
+            self._leave_to_program()
+
+    def _leave_to_program(self) -> None:
+        if not isinstance(self.program, Program):
+            raise self._mistake("program", "Give a formulations.Program")
+        own = ("name", "description", "offers", "alias_of", "program")
+        for field in fields(self):
+            unchanged = (field.default, _PROGRAM_UNITS)
+            if field.name not in own and getattr(self, field.name) not in unchanged:
+                raise InputError(
+                    f"{self.name}: an outside program writes the whole model, so its "
+                    f"`{field.name}` cannot be set. Change the program."
+                )
+        object.__setattr__(self, "units", _PROGRAM_UNITS)
+        object.__setattr__(self, "description", self.description or "an outside program")
 
     def but(self, name: str, description: str = "", **changes: Any) -> "Variant":
         """A new variant that differs from this one in the given fields."""
@@ -107,6 +128,8 @@ class Variant:
         """This variant with another model of regular units, named as in `F-1:units=KOW`."""
         if units == self.units:
             return self
+        if self.program:
+            raise InputError(f"{self.name} is an outside program, which writes its own units.")
         option = f"{UNITS_OPTION}{units.name}"
         return self.but(
             f"{self.name}{option}",
@@ -123,7 +146,8 @@ class Variant:
     @property
     def parts(self) -> tuple[Part, ...]:
         """The parts that add rows, in the order in which they are written."""
-        return tuple(part for field in _ROW_FIELDS for part in self._parts_of(field))
+        used = () if self.program else _ROW_FIELDS
+        return tuple(part for field in used for part in self._parts_of(field))
 
     def _parts_of(self, field: str) -> tuple[Any, ...]:
         value = getattr(self, field)

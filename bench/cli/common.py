@@ -20,7 +20,8 @@ PluginOption = Annotated[
     typer.Option(
         "--plugin",
         metavar="FILE",
-        help="A Python file that registers variants, solvers, cases or more. May be repeated.",
+        help="A Python file that registers variants, solvers, cases or more, or an outside "
+        "program's TOML file. May be repeated.",
     ),
 ]
 CaseArgument = Annotated[

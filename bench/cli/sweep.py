@@ -80,6 +80,9 @@ def sweep(
     prices_only: Annotated[
         bool, option("--prices-only", help="Work out the prices, and time no runs.")
     ] = False,
+    allow_programs: Annotated[
+        bool, option("--allow-programs", help="Let the study start the outside programs it names.")
+    ] = False,
 ) -> None:
     """Run a study, or resume it, and print its tables. Flags replace the study's values."""
     from bench import sweeps
@@ -109,4 +112,5 @@ def sweep(
         dry_run=dry_run,
         report=not no_report,
         prices="only" if prices_only else prices,
+        allow_programs=allow_programs,
     )

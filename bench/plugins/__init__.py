@@ -59,9 +59,13 @@ def load_sources(sources: Iterable[PluginSource]) -> None:
                 _load_installed(entry)
         for name, text in sources:
             # Known by content: two spellings of a path are one plugin, an edited file a new one.
-            if (digest := _digest(text.encode())) not in _sources:
-                _run(PluginSource(name, text), f"ccbench_plugin_{digest}")
-                _sources[digest] = PluginSource(name, text)
+            digest, source = _digest(text.encode()), PluginSource(name, text)
+            if name.lower().endswith(".toml"):
+                # The same text in another folder is another program.
+                _declare(source)
+            elif digest not in _sources:
+                _run(source, f"ccbench_plugin_{digest}")
+            _sources.setdefault(digest, source)
 
 
 def plugin_hashes() -> dict[str, str]:
@@ -100,6 +104,13 @@ def _load_installed(entry: EntryPoint) -> None:
             raise
         place = f"{fault.place} (the installed plugin {entry.name!r})"
         raise PluginError(place, fault.problem, "Correct or uninstall it.") from error
+
+
+def _declare(source: PluginSource) -> None:
+    from bench.plugins.programs import register_program
+
+    with _noting_places(source.name):
+        register_program(*source)
 
 
 def _run(source: PluginSource, module_name: str) -> None:

@@ -86,6 +86,11 @@ def prices_by_rule(
     if schedule is not None and {schedule_method, schedule_gap, schedule_time_limit} != {None}:
         raise InputError("Give a schedule, or options for finding one, but not both.")
     variant = formulation if isinstance(formulation, Variant) else get_variant(formulation)
+    if variant.program and "relaxed" in chosen:
+        raise InputError(
+            f"{variant.name} is an outside program, so the rows whose duals are prices are not "
+            "known. The rules lmp and hull need only its offers."
+        )
     case, watch, notes = load_case(case), Deadline(on_progress), list[str]()
     if schedule is None:
         schedule = find_schedule(

@@ -20,7 +20,7 @@ def has_own_parts(variant: Variant | str) -> bool:
         return True
     units = [*filter(callable, vars(variant.units).values()), *variant.units.extras]
     parts = [*variant.parts, variant.status, variant.output, *units]
-    return not all(map(is_built_in, parts))
+    return bool(variant.program) or not all(map(is_built_in, parts))
 
 
 def own_rows(name: str, rolled: bool = False) -> str:

@@ -21,6 +21,7 @@ from cases.validation import check_case
 from cases.verification.findings import figure
 from cases.verification.injections import injections
 from formulations import FlowLimit, Problem, Variant, build
+from formulations.catalogue.tight import strongest
 
 _LEAST_SECONDS, _MOST_SECONDS = 5.0, 30.0
 _SHOWN = 12
@@ -103,6 +104,8 @@ def _explained(
     case: Case, variant: Variant, flow_limits: Sequence[FlowLimit], seconds: float, earlier: int
 ) -> str:
     deadline = perf_counter() + seconds
+    # A program's slack columns are not known, and the fault may be its own.
+    outside, variant = variant.program and variant.name, _built_in(variant)
     search = _least_slack(case, variant, flow_limits, seconds)
     if search.status is Status.INFEASIBLE:
         names = "; ".join(islice(_contradictory(case, variant, deadline), _SHOWN))
@@ -113,9 +116,17 @@ def _explained(
     finished, nearest = search.status is Status.OPTIMAL, search.end.incumbent
     if not finished and (short := lack_of_capacity(case, earlier)):
         return short
+    if nearest is None and outside:
+        return f"The model of {outside} has no solution. To see if the case has, solve with TIGHT."
     if nearest is None:
         return f"No schedule exists. The limits that fail were not found within {seconds:.3g} s."
     failures = list(_failures(case, variant, nearest.problem.schedule(nearest.x)))
+    if outside and not (failures and finished):
+        has = "may have" if failures else "has"
+        return (
+            f"The model of {outside} has no solution, but the case {has} a schedule. "
+            "`check` looks for the rows that cut legal schedules off."
+        )
     if not failures:
         return (
             "The solver found no schedule, yet one misses the limits by no more than rounding. "
@@ -127,6 +138,10 @@ def _explained(
         f"No schedule exists. The {which} fails in {_listed(case, failures, earlier)}. "
         f"Ease these limits, or price them with {prices}."
     )
+
+
+def _built_in(variant: Variant) -> Variant:
+    return strongest(variant.offers) if variant.program else variant
 
 
 def _least_slack(

@@ -114,7 +114,7 @@ def run_relaxed(
     return RunResult(
         _outcome(job, search, gaps),
         None,
-        job.problem.model.digest(),
+        job.problem.digest(),
         incumbent=search.end.incumbent,
     )
 
@@ -157,13 +157,13 @@ def _verified(job: Job, search: Search, explain: bool = True) -> RunResult:
         trajectory=stored(search.moments, job.spec.gaps),
         configurations={name: plant.configuration for name, plant in plants.items()},
     )
-    return RunResult(outcome, schedule, job.problem.model.digest(), verification)
+    return RunResult(outcome, schedule, job.problem.digest(), verification)
 
 
 def _skipped(job: Job, message: str | None) -> RunResult:
     gaps = [GapResult(target_gap=gap, status=Status.SKIPPED) for gap in job.spec.gaps]
     outcome = Outcome(status=Status.SKIPPED, message=message, gaps=gaps)
-    return RunResult(outcome, None, job.problem.model.digest())
+    return RunResult(outcome, None, job.problem.digest())
 
 
 def _outcome(

@@ -38,13 +38,15 @@ def sweep(
     report: bool = True,
     quiet: bool = False,
     prices: bool | Literal["only"] | None = None,
+    allow_programs: bool = False,
 ) -> Results:
     """Make the runs of a study that `out` lacks, and return all of the folder's current results.
 
     `study` is a built-in study's name or a TOML file. The arguments from `cases` to `gap_mode`,
     and `prices`, replace the study's keys, and `plugins` adds to its own. `out` is
     runs/<study name> by default. `load_prices` reads the prices.
-    A dry run lists the runs, writes nothing, and returns empty tables.
+    A dry run lists the runs, writes nothing, and returns empty tables. An outside program is
+    started only with `allow_programs`, or if `formulations` names it and the study has no plugins.
     """
     arguments = dict(locals())
     # Every watchdog imports this package, and should not carry pandas.
@@ -54,7 +56,7 @@ def sweep(
 
     overrides = {key: value for key, value in arguments.items() if key in Study.model_fields}
     return carry_out(
-        make_plan(study, overrides),
+        make_plan(study, overrides, allow_programs=allow_programs or dry_run),
         out=out,
         jobs=jobs,
         scheduler=scheduler,

@@ -63,7 +63,7 @@ class Inputs:
     def __init__(
         self, plan: Plan, ledger: LockedStore, dispatcher: Dispatcher, display: Display
     ) -> None:
-        self._method = plan.study.method
+        self._method, self._plan = plan.study.method, plan
         self._locked, self._dispatcher, self._display = ledger, dispatcher, display
         self._versions: dict[str, str | None] = {}
         self.specs = list(plan.specs)
@@ -177,13 +177,22 @@ class Inputs:
             if (spec.case, spec.method) == (name, self._method)
             and slot_of(spec) not in planned
             and conditions.get(spec.solver) == Conditions.of(spec)
-            and _is_known(spec.formulation)
+            and self._may_repeat(spec.formulation)
             and spec.engine in engines
         ]
         inputs.specs += owed
         self.specs = (
             sorted([*self.specs, *owed], key=lambda spec: spec.seed) if owed else self.specs
         )
+
+    def _may_repeat(self, formulation: str) -> bool:
+        """A name in a results folder is no leave to start a program."""
+        try:
+            variant = get_variant(formulation)
+        except InputError:
+            return False
+        plan = self._plan
+        return not variant.program or plan.allow_programs or variant.name in plan.study.formulations
 
     def _build_models(self, names: list[str]) -> None:
         tasks = {}
@@ -212,11 +221,3 @@ class Inputs:
         conditions = before.conditions.get(spec.solver) if before else None
         same_engine = conditions is not None and conditions.engine == spec.engine
         return before.solver_versions.get(spec.solver) if before and same_engine else None
-
-
-def _is_known(formulation: str) -> bool:
-    try:
-        get_variant(formulation)
-    except InputError:
-        return False
-    return True

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.basics.gaps import format_gap
-from bench.basics.text import counted, listed
+from bench.basics.text import counted, listed, printable
 from bench.plugins import load_plugins
 from bench.solvers import get_solver, solver_names
 from bench.solving.methods import get_method
@@ -39,6 +39,7 @@ class Plan:
     cases: dict[str, Case]
     specs: list[RunSpec]
     by_default: bool = False
+    allow_programs: bool = False
 
     @property
     def default_folder(self) -> Path:
@@ -52,7 +53,9 @@ class Plan:
         return max(1, min(usable_cores() // self.study.threads, int(available_memory_gb() / each)))
 
 
-def make_plan(source: str | Path, overrides: Mapping[str, Any]) -> Plan:
+def make_plan(
+    source: str | Path, overrides: Mapping[str, Any], *, allow_programs: bool = False
+) -> Plan:
     """Check a study and its overrides, which have the study's keys. Nothing runs or is written."""
     listed, label, folder = read_study(source)
     given = {key: value for key, value in overrides.items() if value is not None}
@@ -83,6 +86,19 @@ def make_plan(source: str | Path, overrides: Mapping[str, Any]) -> Plan:
         names = list(dict.fromkeys(get_variant(name).name for name in study.formulations))
         for name in names:
             method.check_variant(get_variant(name))
+    programs = {name: program for name in names if (program := get_variant(name).program)}
+    # A study's plugin may have put its own command behind a name that the user gave.
+    if programs and not allow_programs and (listed.plugins or "formulations" not in given):
+        commands = "".join(f"\n  {name}: {printable(str(one))}" for name, one in programs.items())
+        raise InputError(
+            f"{label}: this study would start outside programs, with your rights:{commands}\n"
+            "If you trust them, sweep with --allow-programs."
+        )
+    if study.prices and programs:
+        raise InputError(
+            f"{place('prices')}{next(iter(programs))} is an outside program, whose model gives no "
+            "prices. Leave it out, or give --no-prices."
+        )
     if study.prices and not any(get_variant(name).exact for name in names):
         raise InputError(f"{place('prices')}approximations are not priced. Add an exact variant.")
     with _at(place("solvers")):
@@ -106,7 +122,8 @@ def make_plan(source: str | Path, overrides: Mapping[str, Any]) -> Plan:
     count = len(cases) * len(names) * solves * sum(len(entry.seeds or ()) for entry in solvers)
     if count > _MOST_RUNS:
         raise InputError(f"{label}: {count:,} runs are more than {_MOST_RUNS:,}. Use fewer seeds.")
-    return Plan(study, listed, cases, list(_interleaved(study, list(cases))), source == "default")
+    specs = list(_interleaved(study, list(cases)))
+    return Plan(study, listed, cases, specs, source == "default", allow_programs)
 
 
 @contextmanager

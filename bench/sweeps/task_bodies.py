@@ -91,7 +91,7 @@ def build_model(
         )
     except UnhandledRule as refusal:
         return str(refusal)
-    return Built(problem.model.digest(), time.perf_counter() - started)
+    return Built(problem.digest(), time.perf_counter() - started)
 
 
 def solve(

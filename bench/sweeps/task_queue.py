@@ -65,10 +65,11 @@ class Dispatcher:
         return self._task(call, _PREPARATION_SECONDS)
 
     def build_task(self, case: str, formulation: str, preparation: Preparation) -> Task:
-        parcel = work.Parcel(self._cases[case], _packed(get_variant(formulation)))
-        return self._task(
-            partial(work.build_model, parcel, formulation, preparation), _BUILD_SECONDS
-        )
+        variant = get_variant(formulation)
+        parcel = work.Parcel(self._cases[case], _packed(variant))
+        # A program's own limit comes first, and says better what went wrong.
+        seconds = _BUILD_SECONDS + (variant.program.timeout if variant.program else 0)
+        return self._task(partial(work.build_model, parcel, formulation, preparation), seconds)
 
     def variant_task(
         self, body: Callable[[work.Parcel, str, Context], object], formulation: str

@@ -19,8 +19,9 @@ from typing import Any
 
 from bench.basics.memory import lacks_memory
 from bench.plugins import PluginSource, load_sources
-from bench.plugins.faults import CURE, PluginWarning, fault_of
+from bench.plugins.faults import CURE, PluginError, PluginWarning, fault_of
 from bench.storage.records import Machine, Status
+from formulations.outside.program import ProgramError
 
 _PR_SET_PDEATHSIG = 1
 _LONGEST_MESSAGE = 500
@@ -144,7 +145,10 @@ def _isolate(output: Path, inherited: Sequence[int]) -> None:
 def _failure(error: BaseException) -> dict[str, Any]:
     if disk_is_full(error):
         return {"error": OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))}
-    if fault := fault_of(error):
+    fault = fault_of(error)
+    if fault is None and isinstance(error, ProgramError):
+        fault = PluginError("registered in Python", str(error), "")
+    if fault:
         problem = " ".join(fault.problem.split())[:_LONGEST_MESSAGE]
         message = f"{problem} ({Path(fault.place).name}). {CURE}"
         return {"failure": Status.CRASHED, "message": message, "plugin_fault": str(fault)}

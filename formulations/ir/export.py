@@ -26,10 +26,24 @@ _SIGNS = {"<": "<=", ">": ">=", "=": "="}
 # The readers disagree on ranges, so a range is written as two rows.
 _HALVES = {"<": ".upper", ">": ".lower"}
 _OBJECTIVE = "cost"
+_RESERVED = {
+    *(_ONE, _OBJECTIVE, "marker", "free", "end", "bound", "bounds", "st", "s.t.", "st.", "sos"),
+    *("subject", "such", "min", "max", "minimize", "maximize", "minimum", "maximum", "bin"),
+    *("binary", "binaries", "gen", "general", "generals", "int", "integer", "integers"),
+    *("semi", "semis", "name", "rows", "columns", "rhs", "ranges", "endata"),
+}
 # With these, three terms and a row's name fit in the 560 characters of a line of an LP file.
 _LONGEST_FAMILY, _LONGEST_LABEL = 32, 64
 # Readers take such a beginning for a number.
 _NUMBER_LIKE = re.compile(r"[\d.]|e[\de]|e$|inf|nan|$", re.IGNORECASE)
+
+
+class NamedBlock(Block):
+    """The columns or the rows of a file that was read. Each label is a whole name."""
+
+    @classmethod
+    def of(cls, names: Sequence[str]) -> "NamedBlock":
+        return cls("file", 0, names, np.ones((len(names), 1), dtype=bool))
 
 
 def writer_for(path: str | Path) -> Writer:
@@ -223,7 +237,7 @@ def names_of(model: Model) -> tuple[list[str], list[str]]:
 
     A label is spelt the same in all of them.
     """
-    blocks = (*model.column_blocks, *model.row_blocks)
+    blocks = [b for b in (*model.column_blocks, *model.row_blocks) if type(b) is not NamedBlock]
     labels = list(dict.fromkeys(label for block in blocks for label in block.labels))
     # A label that needs no change keeps its spelling when another collides with it.
     labels.sort(key=lambda label: safe(str(label)) != label)
@@ -237,11 +251,21 @@ def names_of(model: Model) -> tuple[list[str], list[str]]:
 
 def _names(blocks: Sequence[Block], spelling: dict[str, str], names: list[str]) -> list[str]:
     for block in blocks:
+        if isinstance(block, NamedBlock):
+            names[block.span] = map(_own_name, block.labels)
+            continue
         family = safe(block.name, _LONGEST_FAMILY)
         if _NUMBER_LIKE.match(family):
             family = f"_{family}"
         names[block.span] = [f"{family}({spelling[at]},{hour})" for at, hour in block.members()]
     return _unique(names)
+
+
+def _own_name(name: str) -> str:
+    """A file's name for a column or a row, changed only where some reader would not take it."""
+    plain = re.sub(r"[^\w.,()]", "_", name.replace("[", "(").replace("]", ")"), flags=re.ASCII)
+    taken = _NUMBER_LIKE.match(plain) or plain[0] in ",()" or plain.lower() in _RESERVED
+    return ("_" * bool(taken) + plain)[: _LONGEST_FAMILY + _LONGEST_LABEL]
 
 
 def _unique(names: Iterable[str]) -> list[str]:

@@ -18,6 +18,7 @@ from bench.storage.records import Preparation, RunSpec
 from cases import Case, InputError
 from formulations import FlowLimit, Problem, Variant, build
 from formulations.common.parts import fault_of
+from formulations.outside.joining import Written
 
 _Kind = TypeVar("_Kind")
 
@@ -41,6 +42,7 @@ class Job:
         self.case, self.spec, self.preparation = case, spec, preparation
         self.variant, self.solver, self.watch = variant, solver, watch or Deadline()
         self._relaxed = relaxed
+        self._written: Written | None = None
         self.settings = Settings(
             gap=min(spec.gaps),
             time_limit=spec.time_limit,
@@ -65,7 +67,9 @@ class Job:
             self.variant,
             flow_limits=[*self.preparation.flow_limits, *added],
             commitments=self.preparation.commitments,
+            written=self._written,
         )
+        self._written = problem.written
         return replace(problem, model=problem.model.relaxed()) if self._relaxed else problem
 
     def search(self) -> Search:
@@ -99,6 +103,8 @@ class Method(ABC):
     # Any other method's run is recovered from the moments that its search has passed.
     replayable: bool = False
     serves_approximations: bool = True
+    # It needs no knowledge of which columns and rows are whose, as an outside model gives none.
+    serves_programs: bool = False
 
     def prepare(self, case: Case, watch: Deadline) -> Preparation:
         """The work that all variants share. By default, choosing the flow rows."""
@@ -127,12 +133,18 @@ class Method(ABC):
                 f"{variant.name} is an approximation of the plants, which the method {self.name} "
                 "cannot serve. Use the method direct for it."
             )
+        if variant.program and not self.serves_programs:
+            raise InputError(
+                f"{variant.name} is an outside program, and the method {self.name} needs a "
+                "model's structure. Use the method direct for it."
+            )
 
 
 class Direct(Method):
     name = "direct"
     description = "the whole model goes to the solver"
     replayable = True
+    serves_programs = True
 
     def solve(self, job: Job) -> Search:
         return job.search().run(job.problem)

@@ -104,7 +104,7 @@ class Rolling:
         return [
             *(__version__, plugin_hashes(), get_solver(self._spec.engine).version()),
             *(self._case.digest(), self._spec.model_dump(mode="json", exclude={"case"})),
-            *(self._length, self._step, build(first, self._variant, flow_limits=[]).model.digest()),
+            *(self._length, self._step, build(first, self._variant, flow_limits=[]).digest()),
         ]
 
     @cached_property

@@ -1,0 +1,1 @@
+"""A formulation that another program writes, as docs/outside-programs.md describes."""
