@@ -1,6 +1,7 @@
 """The features of a case that a program must declare, so that none is left out in silence.
 
-They follow from the case's fields: a new optional field is refused until a program declares it.
+They follow from the case's fields: a new optional field of the case, a generator or a plant is
+refused until a program declares it.
 """
 
 from collections.abc import Collection, Iterator
