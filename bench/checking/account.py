@@ -1,10 +1,12 @@
 """A failing schedule in a few lines, with all that may be the cause."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+from bench.checking.cutting_rows import BrokenRow
 from cases import Case, Schedule
 
 _IN_THE_FIRST_LINE = ("on", "configuration", "power")
+_MOST_ROWS = 8
 
 
 def schedule_lines(case: Case, schedule: Schedule) -> Iterator[str]:
@@ -30,6 +32,16 @@ def schedule_lines(case: Case, schedule: Schedule) -> Iterator[str]:
                     yield f"  {key}: {_figures(values)} {'MWh' if key == 'energy' else 'MW'}"
     for bus, values in schedule.imbalance.items():
         yield f"imbalance at {bus}: {_figures(values)} MW"
+
+
+def row_lines(rows: Sequence[BrokenRow]) -> Iterator[str]:
+    """Each row that cuts the schedule off, and under it its terms with their columns' values."""
+    for row in rows[:_MOST_ROWS]:
+        yield f"Cut off by {row.name}: it is {row.value:g}, and must be {row.sense} {row.limit:g}."
+        for column, (coefficient, value) in row.terms.items():
+            yield f"  {coefficient:+g} {column} [{value:g}]"
+    if rest := rows[_MOST_ROWS:]:
+        yield f"And by {', '.join(row.name for row in rest)}."
 
 
 def _state(on: int, mw: float) -> str:

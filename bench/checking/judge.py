@@ -5,6 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from bench.checking.cutting_rows import BrokenRow
 from bench.checking.optimum import Answer, solve_exactly
 from bench.checking.paths import Paths, lowest_schedule
 from bench.checking.random_cases import MARKET
@@ -27,7 +28,8 @@ class FaultKind(StrEnum):
 class Fault:
     """What a variant gets wrong on `case`, with the plants held to `pinned` if that is given.
 
-    `schedule` is the one admitted, cut off or mispriced, as judged under `offers`.
+    `schedule` is the one admitted, cut off or mispriced, as judged under `offers`. `rows` are
+    those that cut it off.
     """
 
     kind: FaultKind
@@ -36,6 +38,7 @@ class Fault:
     case: Case
     pinned: Paths | None
     schedule: Schedule
+    rows: tuple[BrokenRow, ...] = ()
 
 
 class Legal(NamedTuple):

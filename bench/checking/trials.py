@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from random import Random
 
+from bench.checking.cutting_rows import cutting_rows
 from bench.checking.inexact import ApproximationJudge, MethodJudge
 from bench.checking.judge import Fault, FaultKind, Judge, reference_for
 from bench.checking.optimum import second_opinion
@@ -33,6 +34,7 @@ from cases import Case, InputError, save_case
 from cases.files import write_atomically
 from cases.loading import schedule_json
 from formulations import UnhandledRule, Variant, get_variant
+from formulations.catalogue.tight import strongest
 from formulations.units.registry import DEFAULT_UNITS
 
 __all__ = ["REFUSED_PATHS", "WALKS", "CheckResult", "check", "save_fault"]
@@ -121,6 +123,8 @@ def check(
             for kind in FaultKind
             if (examples := [fault for fault in found if fault.kind is kind])
         ]
+        if kind_of_judge is Judge:
+            smallest = [_with_rows(fault, variant) for fault in smallest]
     return CheckResult(
         variant.name,
         reference_for(variant.offers).name,
@@ -160,6 +164,13 @@ def _plan(variant: Variant, method: Method | None) -> tuple[Callable[..., Judge]
         return ApproximationJudge, [free_plants, *units, whole_system, system_under_rules]
     ruled = [plants_under_rules, *ruled_units, some_systems_under_rules]
     return Judge, [plant_paths, *units, some_systems, *ruled]
+
+
+def _with_rows(fault: Fault, variant: Variant) -> Fault:
+    if fault.kind is not FaultKind.CUTS_OFF_LEGAL:
+        return fault
+    sound = reference_for(variant.offers), strongest(variant.offers)
+    return replace(fault, rows=cutting_rows(fault.case, variant, sound, fault.schedule))
 
 
 def _size(fault: Fault) -> tuple[bool, bool, int]:

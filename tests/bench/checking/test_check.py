@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from bench.checking import FaultKind, check
+from bench.checking.account import row_lines
 from bench.checking.random_cases import random_case
 from bench.cli import app
 from cases import CaseWarning, InputError, load_case, load_schedule, verify
@@ -97,6 +98,20 @@ def test_an_invalid_cut_comes_with_a_legal_schedule():
     assert fault.kind is FaultKind.CUTS_OFF_LEGAL
     assert verify(fault.case, fault.schedule).verified
     assert fault.case.time_periods == 2
+    (row,) = fault.rows
+    assert (row.name, row.value, row.sense, row.limit) == ("cut(1,1)", 2, "<=", 1)
+    assert sum(coefficient * value for coefficient, value in row.terms.values()) == 2
+    assert next(row_lines(fault.rows)) == "Cut off by cut(1,1): it is 2, and must be <= 1."
+
+
+def test_a_wrong_row_is_named_even_under_a_sound_familys_name():
+    def slower(fleet):
+        fleet.data.ramp_down = fleet.data.ramp_down / 2
+        F1.ramping(fleet)
+
+    (fault,) = check(F1.but("slow", ramping=slower), trials=1).faults
+    assert {row.name.partition("(")[0] for row in fault.rows} == {"eq13_ramp_down"}
+    assert all(row.value > row.limit for row in fault.rows)
 
 
 def test_a_wrong_price_is_told_from_a_cut():
