@@ -53,7 +53,7 @@ def legal_twin(variant: Variant) -> Legal:
 
 def is_sound(variant: Variant) -> bool:
     """Whether it only mixes the parts of F-1 and TIGHT, any of which can stand for another."""
-    added = (*variant.extras, *variant.units.parts)
+    added: tuple[Any, ...] = (*variant.extras, *variant.units.parts)
     mixed = all(_is_from(_models(variant), variant, field) for field in (*_KEPT, *_OTHERS))
     return mixed and all(map(is_built_in, added))
 

@@ -1,4 +1,4 @@
-"""TIGHT, and the variants of its ablation study."""
+"""TIGHT, the variants of its ablation study, and TIGHTER."""
 
 from cases.offers import Offers
 from formulations.catalogue.paper import CFBM, F1
@@ -10,6 +10,7 @@ from formulations.tight.commitment import (
 from formulations.tight.market import arc_product_limits, segment_fuel, shifted_steps
 from formulations.tight.move_ramps import split_move_ramps
 from formulations.tight.output import climb_after_entry, entry_capacity, transition_ramping
+from formulations.tight.paths import wait_in_configuration, warm_paths
 from formulations.variant import Variant
 
 TIGHT = F1.but(
@@ -58,4 +59,10 @@ TIGHT_PLAIN = TIGHT.but(
     status=F1.status,
     product_limits=F1.product_limits,
     fuel=F1.fuel,
+)
+TIGHTER = TIGHT.plus(
+    "TIGHTER",
+    wait_in_configuration,
+    warm_paths,
+    description="TIGHT with minimum times and warm starts that follow the plant's path",
 )

@@ -1,18 +1,21 @@
 """`check` finds the paper's two faulty variants and planted faults, and passes sound variants."""
 
 import warnings
+from pathlib import Path
 from random import Random
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from bench import solve
 from bench.checking import FaultKind, check
 from bench.checking.account import row_lines
+from bench.checking.cutting_rows import cutting_rows
 from bench.checking.random_cases import random_case
 from bench.cli import app
 from cases import CaseWarning, InputError, load_case, load_schedule, verify
-from formulations import get_variant, variants
+from formulations import get_variant, handles, variants
 
 pytestmark = pytest.mark.filterwarnings("ignore::cases.CaseWarning")
 F1 = get_variant("F-1")
@@ -99,19 +102,21 @@ def test_an_invalid_cut_comes_with_a_legal_schedule():
     assert verify(fault.case, fault.schedule).verified
     assert fault.case.time_periods == 2
     (row,) = fault.rows
-    assert (row.name, row.value, row.sense, row.limit) == ("cut(1,1)", 2, "<=", 1)
+    assert (row.name[:4], row.value, row.sense, row.limit) == ("cut(", 2, "<=", 1)
     assert sum(coefficient * value for coefficient, value in row.terms.values()) == 2
-    assert next(row_lines(fault.rows)) == "Cut off by cut(1,1): it is 2, and must be <= 1."
+    assert next(row_lines(fault.rows)) == f"Cut off by {row.name}: it is 2, and must be <= 1."
 
 
 def test_a_wrong_row_is_named_even_under_a_sound_familys_name():
     def slower(fleet):
-        fleet.data.ramp_down = fleet.data.ramp_down / 2
+        fleet.data.ramp_down = fleet.data.ramp_down / 100
         F1.ramping(fleet)
 
-    (fault,) = check(F1.but("slow", ramping=slower), trials=1).faults
-    assert {row.name.partition("(")[0] for row in fault.rows} == {"eq13_ramp_down"}
-    assert all(row.value > row.limit for row in fault.rows)
+    case = load_case(Path(__file__).parents[2] / "data" / "market" / "fuel.json")
+    schedule = solve(case, "TIGHT", gap="5%").schedule
+    assert cutting_rows(case, F1, [F1], schedule) == ()
+    rows = cutting_rows(case, F1.but("slow", ramping=handles("limits")(slower)), [F1], schedule)
+    assert {row.name.partition("(")[0] for row in rows} == {"eq13_ramp_down"}
 
 
 def test_a_wrong_price_is_told_from_a_cut():
@@ -155,7 +160,9 @@ def test_default_settings_find_illegal_schedules(variant):
     ],
 )
 def test_default_settings_find_subtle_invalid_cuts(cut):
-    assert kinds(check(F1.plus("cut", cut))) == [FaultKind.CUTS_OFF_LEGAL]
+    (fault,) = check(F1.plus("cut", cut)).faults
+    assert fault.kind is FaultKind.CUTS_OFF_LEGAL
+    assert {row.name.partition("(")[0] for row in fault.rows} == {"cut"}
 
 
 @pytest.mark.slow

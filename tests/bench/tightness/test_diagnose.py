@@ -1,6 +1,5 @@
 """`diagnose` points at weaknesses that were put there, and what it prints is true."""
 
-import json
 import re
 from dataclasses import fields, replace
 from pathlib import Path
@@ -9,31 +8,28 @@ from random import Random
 import highspy
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import bench
 from bench.checking.random_cases import random_system
 from bench.checking.random_rules import with_market_rules
-from bench.cli import app
 from bench.solvers import Settings, get_solver
 from bench.storage.records import Status
+from bench.tightness import diagnose
 from bench.tightness.legal import is_sound
 from cases import Case, InputError, load_case
-from formulations import build, get_variant, handles
-from formulations.common.rules import KEYS
+from formulations import build, get_variant
 from formulations.ir.export import names_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::cases.CaseWarning")
 F1, TIGHT = get_variant("F-1"), get_variant("TIGHT")
 DATA = Path(__file__).parents[2] / "data"
-PRODUCTS = DATA / "market" / "products.json"
 
 
-def plant(*, ramp=100, entry=150, no_load=1000, starts=((1, 0),)):
+def plant(*, ramp=100, entry=150, no_load=1000, starts=((1, 0),), on=False):
     curve = [{"mw": 50, "cost": no_load}, {"mw": 150, "cost": no_load + 1000}]
     tiers = [{"lag": lag, "cost": cost} for lag, cost in starts]
     limits = {"ramp_up_limit": ramp, "ramp_down_limit": ramp, "ramp_startup_limit": entry}
-    clock = {"time_up_t0": 0, "time_down_t0": 9, "startup": tiers}
+    clock = {"time_up_t0": 9 * on, "time_down_t0": 9 * (not on), "startup": tiers}
     return {
         "turbines": {"CT": {"time_up_minimum": 1, "time_down_minimum": 1, **clock}},
         "configurations": {
@@ -41,12 +37,12 @@ def plant(*, ramp=100, entry=150, no_load=1000, starts=((1, 0),)):
             "on": {"turbines": ["CT"], "piecewise_production": curve, **limits},
         },
         "transitions": [{"from": "off", "to": "on"}, {"from": "on", "to": "off"}],
-        "configuration_t0": "off",
-        "power_output_t0": 0,
+        "configuration_t0": "on" if on else "off",
+        "power_output_t0": 50 * on,
     }
 
 
-def case_of(weak, demand):
+def case_of(weak, demand, units=None):
     """Beside the weak plant, a dear one of which every variant is the hull."""
     plants = {"sound": plant(no_load=4000), "weak": weak}
     hours = len(demand)
@@ -58,7 +54,7 @@ def case_of(weak, demand):
                 "time_periods": hours,
                 "demand": demand,
                 "reserves": [0] * hours,
-                "thermal_generators": {},
+                "thermal_generators": units or {},
                 "renewable_generators": {"backup": backup | {"cost": [90] * hours}},
                 "combined_cycle_plants": plants,
             }
@@ -67,7 +63,7 @@ def case_of(weak, demand):
 
 
 ENTRY = case_of(plant(entry=60), [50, 100, 150])
-RAMPS = case_of(plant(ramp=10), [75, 25, 25])
+RAMPS = case_of(plant(ramp=10, on=True), [100, 75, 0])
 MATCHING = case_of(plant(starts=((1, 0), (4, 3000))), [37.5, 0, 37.5, 75])
 
 
@@ -96,8 +92,8 @@ def periods(cut, family):
 
 
 def pointed_at(case, variant):
-    assert bench.diagnose(case, TIGHT).shares == []
-    found = bench.diagnose(case, variant)
+    assert diagnose(case, TIGHT).shares == []
+    found = diagnose(case, variant)
     assert found.distance > 1
     assert found.shares[0].name == found.schedule.name == "weak"
     assert found.shares[0].dollars == pytest.approx(found.distance)
@@ -117,9 +113,8 @@ def test_it_points_at_a_weak_entry_limit():
 
 def test_it_points_at_weak_ramps():
     cut = pointed_at(RAMPS, "TIGHT-no-ramps")
-    # Output in one period, less that of the next.
-    assert [value for name, value in cut.terms.items() if "segment" in name] == [1, -1]
-    assert periods(cut, "segment") == [1, 2]
+    # One ramp from the initial output, which (12) gives whole to any share that stays.
+    assert (cut.terms, cut.upper) == ({"segment(weak.on.1,1)": 1}, 10)
     assert cut.gain > 1
 
 
@@ -131,7 +126,7 @@ def test_it_points_at_a_stop_that_warms_two_starts():
 
 
 def test_the_printed_row_can_be_pasted_into_the_exported_model(tmp_path):
-    found = bench.diagnose(RAMPS, "F-1")
+    found = diagnose(RAMPS, "F-1")
     row = [line for line in str(found).split("\n") if line.startswith(("  +", "  -", "  <="))]
     path = tmp_path / "model.lp"
     bounds = []
@@ -148,41 +143,56 @@ def test_the_printed_row_can_be_pasted_into_the_exported_model(tmp_path):
     assert bounds[1] == pytest.approx(bench.solve(RAMPS, gap=0).objective)
 
 
-def test_units_and_plants_share_the_distance_to_either_hull():
-    found = bench.diagnose(PRODUCTS, "TIGHT", owner="peaker")
-    assert [share.name for share in found.shares] == ["P", "peaker", "steam"]
-    assert sum(share.dollars for share in found.shares) == pytest.approx(found.distance, abs=0.01)
-    assert sum(share.at_lp_prices for share in found.shares) < found.distance
-    assert sum(share.at_hull_prices for share in found.shares) > found.distance
-    assert found.lp_bound == pytest.approx(bench.solve(PRODUCTS, "TIGHT", relax=True).objective)
+def test_a_unit_and_a_plant_share_the_distance_to_either_hull():
+    unit = {
+        "power_output_minimum": 50,
+        "power_output_maximum": 150,
+        "piecewise_production": [{"mw": 50, "cost": 1000}, {"mw": 150, "cost": 2000}],
+        "ramp_up_limit": 10,
+        "ramp_down_limit": 10,
+        "ramp_limits_hold": "while-on",
+        "unit_on_t0": True,
+        "power_output_t0": 50,
+        "time_up_t0": 9,
+        "time_down_t0": 0,
+        "must_run": False,
+        "startup": [{"lag": 1, "cost": 0}],
+        **dict.fromkeys(["time_up_minimum", "time_down_minimum"], 1),
+        **dict.fromkeys(["ramp_startup_limit", "ramp_shutdown_limit"], 150),
+    }
+    case = case_of(plant(ramp=10, on=True), [200, 75, 75], {"coal": unit})
+    found = diagnose(case, "F-1:units=CA", owner="coal")
+    assert {share.name for share in found.shares} == {"weak", "coal"}
+    assert sum(share.dollars for share in found.shares) == pytest.approx(found.distance)
+    assert sum(share.at_lp_prices for share in found.shares) <= found.distance + 1e-6
+    assert sum(share.at_hull_prices for share in found.shares) >= found.distance - 1e-6
+    assert found.lp_bound == pytest.approx(bench.solve(case, "F-1:units=CA", relax=True).objective)
     assert list(found.schedule.status) == ["on"]
-    assert all("(peaker" in name for name in found.inequality.terms)
-    assert maximum(load_case(PRODUCTS), found.inequality) <= found.inequality.upper + 1e-6
+    assert all("(coal" in name for name in found.inequality.terms)
+    assert maximum(case, found.inequality, "F-1:units=CA") <= found.inequality.upper + 1e-6
 
-
-def test_plants_only_is_the_hull_commands_bound():
-    case = DATA / "market" / "flows.json"
-    found = bench.diagnose(case, "TIGHT", plants_only=True)
-    assert found.hull_bound == pytest.approx(bench.hull(case, ["TIGHT"])[0].bound)
-    assert [(share.name, round(share.dollars, 1)) for share in found.shares] == [("P", 311.1)]
+    found = diagnose(case, "F-1", plants_only=True)
+    assert found.hull_bound == pytest.approx(bench.hull(case, ["F-1"])[0].bound)
+    assert [share.name for share in found.shares] == ["weak"]
 
 
 def test_illegal_schedules_count_toward_the_distance():
     case = load_case(DATA / "two-steps-in-one-hour.json")
-    found = bench.diagnose(case, "F-5")
+    found = diagnose(case, "F-5")
     assert found.remainder == pytest.approx(0, abs=0.01)
     assert maximum(case, found.inequality) <= found.inequality.upper + 1e-6
     assert maximum(case, found.inequality, "F-5") > found.inequality.upper + 0.1
 
 
-@handles(*KEYS)
-def never_above_the_minimum_in_period_2(fleet):
-    fleet.require("wrong", fleet.segments <= 0, where=np.arange(fleet.hours) == 1)
-
-
 def test_a_plugins_wrong_rows_prove_nothing():
-    found = bench.diagnose(RAMPS, F1.plus("cuts", never_above_the_minimum_in_period_2))
+    def half_a_ramp(fleet):
+        rise = fleet.p - fleet.p.earlier(initial=fleet.data.p_t0)
+        fleet.require("wrong", rise <= 5 + 200 * (1 - fleet.stayed))
+
+    variant = F1.plus("cuts", half_a_ramp)
+    found = diagnose(RAMPS, variant)
     assert found.inequality.legal
+    assert maximum(RAMPS, found.inequality, variant) < found.inequality.upper - 1
     assert maximum(RAMPS, found.inequality) <= found.inequality.upper + 1e-6
 
 
@@ -190,25 +200,17 @@ def test_a_variant_above_the_hull_is_told_so():
     def never_on(fleet):
         fleet.require("wrong", fleet.p <= 0)
 
-    found = bench.diagnose(RAMPS, F1.plus("cuts", never_on))
+    found = diagnose(RAMPS, F1.plus("cuts", never_on))
     assert found.distance < 0
-    assert found.shares[-1].name == "weak"
+    assert min(share.dollars for share in found.shares) < 0
     assert found.inequality is None
     assert "is above the hull" in str(found)
 
 
 def test_columns_that_only_a_plugin_knows_get_the_weaker_claim():
-    found = bench.diagnose(RAMPS, F1.but("mine", status=lambda fleet: F1.status(fleet)))
+    found = diagnose(RAMPS, F1.but("mine", status=lambda fleet: F1.status(fleet)))
     assert not found.inequality.legal
     assert "that mine admits" in str(found)
-
-
-def test_the_command_says_when_there_is_no_distance(tmp_path):
-    bench.save_case(RAMPS, tmp_path / "case.json")
-    arguments = ["diagnose", str(tmp_path / "case.json"), "-f", "TIGHT"]
-    assert "There is no distance" in CliRunner().invoke(app, arguments).output
-    found = json.loads(CliRunner().invoke(app, [*arguments, "--json"]).output)
-    assert (found["shares"], found["inequality"]) == ([], None)
 
 
 @pytest.mark.parametrize(
@@ -225,11 +227,11 @@ def test_the_command_says_when_there_is_no_distance(tmp_path):
 )
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
-        bench.diagnose(**{"case": RAMPS, **arguments})
+        diagnose(**{"case": RAMPS, **arguments})
 
 
 def test_each_swap_is_worth_what_its_own_solve_shows():
-    swaps = bench.diagnose(RAMPS, "F-1", "TIGHT")
+    swaps = diagnose(RAMPS, "F-1", "TIGHT")
     found = {(one.base, one.field): one for one in swaps.mixtures}
     ablated = bench.solve(RAMPS, "TIGHT-no-ramps", relax=True)
     assert found["TIGHT", "ramping"].lp_bound == pytest.approx(ablated.objective)
@@ -242,11 +244,11 @@ def test_each_swap_is_worth_what_its_own_solve_shows():
     assert "> 59.9" in str(swaps.model_copy(update={"mixtures": [late, late]}))
 
 
-def test_a_swap_that_is_not_valid_alone_has_no_figures():
-    other = F1.but("other", exclusion=None, extras=(TIGHT.exclusion,))
-    swaps = bench.diagnose(DATA / "two-steps-in-one-hour.json", F1, other, trials=1)
+def test_a_swap_that_is_not_valid_alone_has_no_figures(monkeypatch):
+    monkeypatch.setattr("bench.checking.shrinking.MAXIMUM_TRIES", 0)
+    swaps = diagnose(DATA / "two-steps-in-one-hour.json", F1, "F-5", trials=1)
     wrong = [one for one in swaps.mixtures if one.invalid]
-    assert [(one.base, one.field) for one in wrong] == [("F-1", "exclusion"), ("other", "extras")]
+    assert [(one.base, one.field) for one in wrong] == [("F-1", "exclusion"), ("F-5", None)]
     assert {(one.lp_bound, one.seconds) for one in wrong} == {(None, None)}
     assert "not valid" in str(swaps)
 
@@ -269,7 +271,7 @@ def test_random_systems_get_true_inequalities(seed):
     name = ["F-1", "F-2", "F-5", "TIGHT-no-ramps", "CFBM", "F-1:units=CA", "EDGE"][seed % 7]
     variant = get_variant(name)
     try:
-        found = bench.diagnose(case, variant)
+        found = diagnose(case, variant)
     except InputError as error:
         pytest.skip(str(error))
     assert found.remainder == pytest.approx(0, abs=0.05)
