@@ -104,6 +104,11 @@ def _diagnosable(formulation: str | Variant) -> Variant:
             f"{variant.name} is an approximation of the plants: their convex hull does not bound "
             "it, and it has no parts. `solve` shows what its schedule really costs."
         )
+    if variant.program:
+        raise InputError(
+            f"{variant.name} is an outside program: it has no parts, and does not say which rows "
+            "are a plant's. `solve --relax` gives its LP bound, and `hull` the hull's."
+        )
     return variant
 
 
