@@ -130,7 +130,9 @@ class Decisions:
         # One name of each family in the file.
         samples = {re.split(r"[\d(\[]", one)[0]: one for one in reversed(self._names)}
         shown = get_close_matches(name, list(samples.values())[:1000], n=3, cutoff=0)
-        return (
-            f"Its nearest names are {', '.join(shown) or 'none'}. Index by number, and have the "
-            "writer keep the names (in Pyomo, symbolic_solver_labels)."
+        cure = (
+            "This case needs them, so add them."
+            if any(self._columns.values())
+            else "Index by number, and have the writer keep names (Pyomo's symbolic_solver_labels)."
         )
+        return f"Its nearest names are {', '.join(shown) or 'none'}. {cure}"
