@@ -77,5 +77,6 @@ $\omega' = (\omega_0 - \alpha_0)^+$ if $UT_i = 1$, and else $\omega' = \omega_0$
     ceil^1 = X \cdot on_{i,t} - \alpha_0 su_{i,t} - \omega' sd_{i,t+1}
         - \sum_{d=1}^{N^\alpha} \alpha_d su_{i,t-d} - \sum_{d=1}^{N^\omega} \omega_d sd_{i,t+1+d}
     ceil^2 = X \cdot on_{i,t} - (\alpha_0 - \omega_0)^+ su_{i,t} - \omega_0 sd_{i,t+1}
-The second is needed where $UT_i = 1$, $\alpha_0 > 0$ and $\omega_0 > 0$.
+The second is needed where $UT_i = 1$, $\alpha_0 > 0$ and $\omega_0 > 0$. Each column that uses
+ceilings gives its own $X$, $A_d$ and $Z_d$, and so has its own $ceil^1$ and $ceil^2$.
 """

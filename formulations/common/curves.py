@@ -158,8 +158,8 @@ $k$ begins $B_k$ MW above $P^{min}_j$, is $W_k$ wide, and has the slope $MC_k$ i
 fuel. It is a cost kink if $MC_k < MC_{k-1}$. At $x$ MW above the minimum, it holds
     fill_k(x) = clip(x - B_k, 0, W_k)
 For a unit with `hourly_production`, these data are those of the period $t$ of the row or term. It
-has as many segments as its longest curve, and a shorter curve repeats its last with $W_k = 0$. A
-kink in any period is a kink in all.
+has as many segments as its longest curve, once neighbours are joined, and a shorter curve repeats
+its last with $W_k = 0$. A kink in any period is a kink in all.
 """
 
 
@@ -167,7 +167,7 @@ def order_text(name: str, fill: str, kink: str, gate: str) -> str:
     text = r"""
 source: the incremental model of a piecewise-linear function
 column @{name}_reached: Binary $@{gate}_{k,t}$, for each segment $k$ that is @kink. These segments
-are the family's gates.
+are the family's gates. They exist in every period.
 
 row @{name}_open: For each segment $k$ that is a gate of `@{name}_reached` or comes after one, with
 $k'$ the last gate up to $k$.

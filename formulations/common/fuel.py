@@ -97,7 +97,8 @@ column @name: $0 \le \phi_{k,t} \le W_k$. For each @each that is capped or floor
 segments, and whose $@{on}_{@j,t}$ is live. In the families that begin with `@name`, $k$ runs over
 these segments: those of its curve, with all neighbours of the same $F_k$ as one.
 
-let Fuel: With one fuel segment, $\phi_{k,t}$ stands for $p_{@j,t} - P^{min}_@j @{on}_{@j,t}$.
+let Fuel: Only for those that are capped or floored. With one fuel segment, $\phi_{k,t}$ stands for
+$p_{@j,t} - P^{min}_@j @{on}_{@j,t}$.
     fuel_{@j,t} = F^{min}_@j @{on}_{@j,t} + \sum_k F_k \phi_{k,t}
 
 row @{name}_output: For each $@j$ that has these columns.

@@ -109,7 +109,8 @@ OFFERS_TEXT = r"""
 data Reserve offers: A holder $j$, which is a unit, configuration, renewable or store, has an offer
 $o \in O_j$ for each of its `reserve_offers`. $O^+_j$ are those whose product has the `direction` up
 in `reserve_products`, and $O^-_j$ the others. $Q_{o,t}$ is the offer's `maximum`, $Q^{off}_{o,t}$
-its `offline_maximum` and $\pi_{o,t}$ its `price`. With $q_{o,t}$ the MW held while running,
+its `offline_maximum` and $\pi_{o,t}$ its `price`; each is 0 if left out. With $q_{o,t}$ the MW held
+while running,
     q^+_{j,t} = \sum_{o \in O^+_j} q_{o,t} \qquad q^-_{j,t} = \sum_{o \in O^-_j} q_{o,t}
     Q^+_{j,t} = \sum_{o \in O^+_j} Q_{o,t} \qquad Q^-_{j,t} = \sum_{o \in O^-_j} Q_{o,t}
 """

@@ -212,16 +212,19 @@ BUILDER_TEXT = r"""
 note Notation: The periods are $t = 1, \dots, T$, where $T$ is `time_periods`. Every column,
 expression and row is for each period, unless it says otherwise. A column or an expression at a
 period outside the horizon is 0, unless its value at $t = 0$ is given. $[P]$ is 1 if $P$ holds and
-else 0, $(x)^+ = \max(x, 0)$, and $clip(x, a, b) = \min(\max(x, a), b)$. A symbol's first index says
-whose it is. Names in `this type` are the case file's fields, or exported families. A limit that the
-case leaves out is infinite. Data within $10^{-9}$ of each other count as equal.
+else 0, $(x)^+ = \max(x, 0)$, and $clip(x, a, b) = \min(\max(x, a), b)$. A letter means different
+things under different first indices: $lo_{i,t}$ is a unit's and $lo_{a,t}$ an arc's. A segment,
+tier or offer belongs to one owner, which its index does not repeat. Names in `this type` are the
+case file's fields, or exported families. A field that the case leaves out has the default given
+here or in the case format, and a limit with no default does not bind. Data within $10^{-9}$ of each
+other count as equal.
 
 note Columns: A column is continuous unless it is called binary, and the LP relaxation lets a binary
 lie between its bounds. Outside the cells for which it is defined, a column is 0. Where its bounds
-meet it is that constant, and is not exported. An expression is said to vary if it holds a column,
-and to be live if it varies or is a constant other than 0. Bounds that cross make the case
-infeasible, through a row for the lower one: `unit_on_lower`, `unit_start_lower`, `unit_stop_lower`
-or `storage_energy_lower`.
+meet it is that constant, and is not exported. An expression is said to vary if it holds a column
+once its terms are collected, and to be live if it varies or is a constant other than 0. A column
+whose bounds cross stays a column, fixed at the upper one, and a row for the lower one makes the
+case infeasible: `unit_on_lower`, `unit_start_lower`, `unit_stop_lower` or `storage_energy_lower`.
 
 note Rows: A row is written only where its conditions hold, and not if its bound is infinite, or if
 it has no column and is true. An exported file calls a column or a row `family(label,t)`, and has

@@ -145,11 +145,11 @@ order, before anything else is read from them.
 
 data Trajectories: A transition with $J$ points in its `trajectory` is replaced by $J$ steps and
 $J + 1$ links. Step $j = 1, \dots, J$ is a running configuration named `FROM>TO:j`. Its curve is
-point $j$ alone, whose `mw` is also its two ramps and its entry limit. It runs the turbines of both
-ends, with equal shares, and has no offers, clocks or limits. Links $0, \dots, J$ are transitions
-that lead from `from` through the steps to `to`. Link 0 has the move's `startup`, and no link has a
-ramp limit. For each link $m$, $J_m = J$, $head(m)$ is link 0, and $dest(m)$ is the move's `to`. A
-transition with no trajectory is its own link 0, with $J_m = 0$.
+point $j$ alone, whose `mw` is also its two ramps, per period, and its entry limit. It runs the
+turbines of both ends, with equal shares, and has no offers, clocks or limits. Links $0, \dots, J$
+are transitions that lead from `from` through the steps to `to`. Link 0 has the move's `startup`,
+and no link has a ramp limit. For each link $m$, $J_m = J$, $head(m)$ is link 0, and $dest(m)$ is
+the move's `to`. A transition with no trajectory is its own link 0, with $J_m = 0$.
 
 data Merged turbines: A plant's turbines become one, named as in `CT+ST`, if they run in the same
 configurations, have the same $H_n$, and have no `energy_maximum`. It has the largest of their

@@ -21,8 +21,8 @@ HOURS_A_DAY = 24
 def usage_text(symbols: dict[str, str], output: str, remark: str = "") -> str:
     text = r"""
 source: Dai et al., section II.C.3
-row daily_starts: For each @each and each day, with $N_@j$ its `starts_maximum`.
-    \sum_{t \in day} @{su}_{@j,t} \le N_@j
+row daily_starts: For each @each and each day, with $NS_@j$ its `starts_maximum`.
+    \sum_{t \in day} @{su}_{@j,t} \le NS_@j
 
 row energy: Once for each @each, with $EN_@j$ its `energy_maximum`. @remark
     \sum_t @output \le EN_@j

@@ -70,8 +70,8 @@ def add_requirements(builder: Builder, case: Case, supplies: Sequence[Supply]) -
 BALANCE_TEXT = r"""
 data Buses: Without a `network`, all stands at one bus $b$, `system`, whose $load_{b,t}$ is
 `demand`. With one, $load_{b,t}$ is the bus's `load`. A bus with none takes a part of what those
-leave of `demand`, in proportion to its `load_share`. An island is a set of buses that lines
-connect. One with no load and nothing standing on it is left out.
+leave of `demand`, in proportion to its `load_share`, by default 0. An island is a set of buses that
+lines connect. One with no load and nothing standing on it is left out.
 
 column shortfall: $short_{b,t} \ge 0$, for each bus, if `penalties.balance` is given. It is at most
 $(load_{b,t})^+$ if the case has a network, a store or a price-sensitive load.
@@ -95,10 +95,11 @@ source: the case format
 row balance: For each island.
     \sum_{b \in island} supply_{b,t} = \sum_{b \in island} load_{b,t}
 
-row reserve: Where the period's `reserves` is positive. Only units and plants hold it.
+row reserve: Where the period's `reserves`, $reserves_t$, is positive. Only units and plants hold
+it.
     \sum_i R_{i,t} + \sum_g R_{g,t} + short^R_t \ge reserves_t
 
-row requirement: For each requirement $y$, where its `amount` is positive. The sum is over the
-offers of its `products` by all holders at its `buses`, or anywhere if it lists none.
+row requirement: For each requirement $y$, where its `amount`, $amount_{y,t}$, is positive. The sum
+is over the offers of its `products` by all holders at its `buses`, or anywhere if it lists none.
     \sum_o (q_{o,t} + q^{off}_{o,t}) + short_{y,t} \ge amount_{y,t}
 """

@@ -93,11 +93,12 @@ def _usage(case: Case, readings: Mapping[str, Meters], hours: int) -> Expr:
 LIMITS_TEXT = r"""
 let Usage of a limit: Each $y$ of `limits` has spans $\theta$: the periods, the days or the horizon,
 as its `per` says. Each $e$ of its `terms` names a `quantity` of a `unit`, `plant`, `renewable`,
-`storage` or `line`. It has the weight $w_{e,t}$: its `coefficient`, times $h$ if `per` is not
-`period` and the quantity is neither `starts` nor `moves`, and divided by $h$ if it is `fuel`. Its
-$quantity_{e,t}$ is as given above for units, plants and stores. Any owner's `output` is its
-$P_{j,t}$, and its `reserve` is what it holds of the term's `product`, offline too. A line's `flow`
-is $\sum_b PTDF_{l,b} (supply_{b,t} - load_{b,t})$.
+`storage` or `line`. Beside `plant`, a key `configuration` or `turbine` narrows it. It has the
+weight $w_{e,t}$: its `coefficient`, by default 1, times $h$ if `per` is not `period` and the
+quantity is neither `starts` nor `moves`, and divided by $h$ if it is `fuel`. Its $quantity_{e,t}$
+is as given above for units, plants and stores. Any owner's `output` is its $P_{j,t}$, and its
+`reserve` is what it holds of the term's `product`, offline too. A line's `flow` is
+$\sum_b PTDF_{l,b} (supply_{b,t} - load_{b,t})$.
     usage_{y,\theta} = \sum_{t \in \theta} \sum_e w_{e,t} quantity_{e,t}
 
 column limit_minimum_violation, limit_maximum_violation: $under_{y,\theta} \ge 0$ and
@@ -107,9 +108,9 @@ cost Violations: Once for each span of a limit, $under_{y,\theta} + above_{y,\th
 `penalty`, and times $h$ if `per` is `period`.
 
 source: the case format
-row limit_minimum, limit_maximum: For each span, where that bound is given. A bound is one number or
-a list by span, and is not scaled by $h$. These rows and columns are exported under the span's first
-period.
+row limit_minimum, limit_maximum: For each span, where the limit's `minimum` or `maximum` is given.
+Each is one number, or a list by span with `null` for none, and is not scaled by $h$. These rows and
+columns are exported under the span's first period.
     minimum_{y,\theta} - under_{y,\theta} \le usage_{y,\theta}
         \le maximum_{y,\theta} + above_{y,\theta}
 """

@@ -89,8 +89,8 @@ def add_price_sensitive_loads(builder: Builder, case: Case) -> Supply:
 
 
 RESOURCES_TEXT = r"""
-column renewable: $\underline P_{w,t} \le P_{w,t} \le \overline P_{w,t}$, for each $w$ of
-`renewable_generators`. The bounds are its `power_output_minimum` and `power_output_maximum`.
+column renewable: What it supplies, $\underline P_{w,t} \le P_{w,t} \le \overline P_{w,t}$, for each
+$w$ of `renewable_generators`. The bounds are its `power_output_minimum` and `power_output_maximum`.
 
 cost Renewables: For each $w$, its `cost`, if any, times $P_{w,t}$.
 

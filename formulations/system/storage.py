@@ -138,7 +138,7 @@ row storage_energy: For each store $e$.
         + \eta^{ch}_{e,t} ch_{e,t} - dis_{e,t} / \eta^{dis}_{e,t}
 
 row storage_lasts_up, storage_lasts_down: For each store $e$, each where its left side varies, with
-$dur_o$ the `duration` of the offer's product.
+$dur_o$ the `duration` of the offer's product, by default 1 hour.
     \sum_{o \in O^+_e} dur_o q_{o,t} \le \eta^{dis}_{e,t} (soc_{e,t} - \underline{soc}_{e,t})
     \sum_{o \in O^-_e} dur_o q_{o,t} \le (\overline{soc}_{e,t} - soc_{e,t}) / \eta^{ch}_{e,t}
 """

@@ -92,9 +92,9 @@ def transition_ramping(fleet: Fleet) -> None:
 source: ccbench
 row climb_1h, climb_2h, climb_3h: What is out of reach $d$ periods after an entry is
     \lambda_{c,d} = P^{max}_c - clip(E_c + d \cdot RU_c, P^{min}_c, P^{max}_c)
-For $D = 1, 2, 3$ in turn, and each configuration $c$ with $\lambda_{c,D} > 0$:
+For $N = 1, 2, 3$ in turn, and each configuration $c$ with $\lambda_{c,N} > 0$:
     p_{c,t} + r_{c,t} \le P^{max}_c u_{c,t} - \lambda_{c,0} in_{c,t}
-        - \sum_{d=1}^{D} \lambda_{c,d} (in_{c,t-d} - out_{c,t-d+1})
+        - \sum_{d=1}^{N} \lambda_{c,d} (in_{c,t-d} - out_{c,t-d+1})
 """)
 def climb_after_entry(fleet: Fleet) -> None:
     """k hours after an entry, output is at most the entry limit plus k ramps."""

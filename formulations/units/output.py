@@ -32,7 +32,8 @@ row unit_segment_last: For each segment $k$, where its second ceiling is needed.
     f_{k,t} \le ceil^2
 
 source: ccbench
-row unit_no_start: Where unit $i$ may not start, unless the bounds say so already.
+row unit_no_start: Where unit $i$ may not start. Under the default status, only where the column's
+bounds cross.
     su_{i,t} \le 0
 
 row unit_no_stop: Likewise where it may not stop, and in period 1 if it is too high.

@@ -43,7 +43,8 @@ def pay_when_both(units: UnitFleet, name: str, cost: Floats, one: Expr, other: E
 
 SETTLED_TEXT = r"""
 source: ccbench
-row unit_must_be_on: Where unit $i$ must be on, unless the bounds say so already.
+row unit_must_be_on: Where unit $i$ must be on. Under a built-in status, only where the bounds of
+$on_{i,t}$ cross.
     on_{i,t} \ge 1
 
 row unit_must_be_off: Likewise where it must be off.

@@ -32,7 +32,7 @@ def explain(
 
 def _resolved(variant: Variant | str) -> Variant:
     found = get_variant(variant) if isinstance(variant, str) else variant
-    if getattr(found, "program", None):
+    if found.program:
         raise InputError(
             f"{found.name} is an outside program, so it has no parts to explain. Read its own "
             "source, or `export` its model of a case."

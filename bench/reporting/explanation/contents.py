@@ -36,15 +36,16 @@ _PERIODS_TEXT = r"""
 note Periods: A period lasts $h$ hours, which is `period_minutes` over 60, and is the unit of time
 throughout. A day is a block of $24 / h$ periods from the first, and the last may be shorter. So
 every field, given or by default, is first converted. Those in hours (minimum times, initial times,
-`lag`, `duration`) are divided by $h$, and rounded if whole but for 0.0005 hours. Those in MWh are
-divided by $h$. Those in MW/h, \$/h, \$/MWh and MMBtu/h (ramps, the `cost` and `fuel` of points, and
-all prices and penalties but those of `limits`) are multiplied by $h$. A `loss_factor` $x$ becomes
-$1 - (1 - x)^h$. Fields in MW or \$, such as start, stop and entry limits, stay as they are. A field
-that may be one number or a list has a value for each period.
+`lag`, `duration`) are divided by $h$, and rounded if within 0.0005 hours of a whole number of
+periods, as all but `duration` must be. Those in MWh are divided by $h$. Those in MW/h, \$/h, \$/MWh
+and MMBtu/h (ramps, the `cost` and `fuel` of points, the costs of renewables and stores, and all
+prices and penalties but those of `limits`) are multiplied by $h$. A `loss_factor` $x$ becomes
+$1 - (1 - x)^h$. Fields in MW or \$, such as start, stop and entry limits and the costs of starts
+and stops, stay as they are. A field that may be one number or a list has a value for each period.
 
 note Sources: Dai et al. is Dai, Chen, Wang, Wan and Wu, "A Tight Configuration-Component Based
-Hybrid Model for Combined-Cycle Units in MISO Day-Ahead Market". The papers on regular units could
-not be opened, so their rows and equation numbers follow Egret 0.6.2.
+Hybrid Model for Combined-Cycle Units in MISO Day-Ahead Market", whose model is F-1. The papers on
+regular units could not be opened, so their rows and equation numbers follow Egret 0.6.2.
 """
 _OWN_STATUS_TEXT = r"""
 let A plugin's status: If it gives the turbines' starts and stops, they take the place of the sums

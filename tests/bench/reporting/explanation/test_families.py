@@ -1,53 +1,23 @@
 """Each family of rows or columns has a text, and each text's families are written."""
 
-import json
 import re
 from functools import cache
 from itertools import cycle
-from pathlib import Path
-from random import Random
 from unittest.mock import patch
 
 import pytest
 
-from bench.checking.random_cases import random_case, random_system, random_unit_case
-from bench.checking.random_rules import with_market_rules
 from bench.reporting.explanation.contents import UNDOCUMENTED, contents, families
 from cases import Case
 from formulations import UnhandledRule, build, get_variant, unit_models, variants
 from formulations.ir.builder import Builder
+from tests.bench.reporting.explanation.draws import SEEDS, drawn
 
-ROOT = Path(__file__).parents[4]
 BUILT_IN = [name for name, variant in variants().items() if not variant.alias_of]
 UNITS = list(unit_models())
 ALL = [*BUILT_IN, *(f"CPBM:units={units}" for units in UNITS)]
-# Draws that between them write every family, the richest first. A new family may need another.
-SEEDS = [119, 116, 19, 151, 15, 96, 35, 74, 29, 0, 8, "rare"]
 # Rows that the code asks for, and that always hold under these parts.
 EMPTY = {("row", "step_entered"), ("row", "unit_start_reward")}
-
-
-def rare_case():
-    """Two sizes of offline offer, and counted moves between twin configurations."""
-    draft = json.loads((ROOT / "tests" / "data" / "market" / "products.json").read_text())
-    offers = {"regulation up": {"offline_maximum": 5}, "spinning": {"offline_maximum": 9}}
-    draft["thermal_generators"]["peaker"]["reserve_offers"] = offers
-    name, plant = next(iter(draft["combined_cycle_plants"].items()))
-    key = next(key for key, offer in plant["configurations"].items() if offer["turbines"])
-    plant["configurations"]["twin"] = plant["configurations"][key]
-    plant["transitions"] += [{"from": key, "to": "twin"}, {"from": "twin", "to": key}]
-    terms = [{"plant": name, "quantity": "moves"}]
-    draft["limits"] = {"moves": {"per": "day", "maximum": 3, "terms": terms}}
-    return Case.model_validate(draft)
-
-
-@cache
-def drawn(seed):
-    if seed == "rare":
-        return rare_case()
-    rng = Random(seed)
-    case = (random_case, random_unit_case, random_system)[seed % 3](rng)
-    return with_market_rules(rng, case) if seed % 2 else case
 
 
 @cache

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from bench.reporting.explanation import explain
 from cases import InputError
-from formulations import get_units, get_variant, unit_models, variants
+from formulations import Program, Variant, get_units, get_variant, unit_models, variants
 from formulations.common.text import explained
 
 F1 = get_variant("F-1")
@@ -123,6 +123,8 @@ def test_misuse_is_refused():
         explained(cut_with())
     with pytest.raises(InputError, match="markdown or latex"):
         explain("F-1", format="html")
+    with pytest.raises(InputError, match="theirs is an outside program"):
+        explain("F-1", Variant("theirs", program=Program(["true"])))
 
 
 def test_markdown_reads_no_markup_in_formulas_or_in_users_words():
