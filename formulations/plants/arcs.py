@@ -57,10 +57,10 @@ class Arcs:
 
 ARCS_TEXT = r"""
 data Arcs: The arcs $a$ are the transitions, and a loop $cc$ from each configuration $c$ to itself,
-with $RU_{cc} = RU_c$ and $RD_{cc} = RD_c$. $In(c)$ and $Out(c)$ are the arcs into and out of $c$,
-the loop included. $L$ is the set of limited arcs: the transitions with a finite $RU_m$ or $RD_m$.
-Along an arc from $b$ to $c$ into period $t$, output lies from $lo'$ to $hi'$ in $t - 1$ and from
-$lo$ to $hi$ in $t$, and output plus reserve is at most $top$. For a loop,
+with $from(cc) = to(cc) = c$, $RU_{cc} = RU_c$ and $RD_{cc} = RD_c$. $In(c)$ and $Out(c)$ are the
+arcs into and out of $c$, the loop included. $L$ is the set of limited arcs: the transitions with a
+finite $RU_m$ or $RD_m$. Along an arc from $b$ to $c$ into period $t$, output lies from $lo'$ to
+$hi'$ in $t - 1$ and from $lo$ to $hi$ in $t$, and output plus reserve is at most $top$. For a loop,
 $top_{a,t} = \overline P_{c,t}$, and for a transition, $top_{a,t} = \min(\overline P_{c,t}, E_c)$.
 For $a \notin L$,
     lo'_{a,t} = \underline P_{b,t-1} \qquad hi'_{a,t} = \overline P_{b,t-1}

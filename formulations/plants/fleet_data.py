@@ -141,7 +141,8 @@ FLEET_DATA_TEXT = r"""
 data Sets: The plants $g$ are `combined_cycle_plants`. Plant $g$ has the `configurations`
 $c \in C_g$, the `transitions` $m \in M_g$ from $from(m)$ to $to(m)$, and the `turbines` $n$. A
 configuration is running unless it is all off. The next two paragraphs change these sets, in that
-order, before anything else is read from them.
+order, before anything else is read from them. So configurations include steps, and transitions are
+links.
 
 data Trajectories: A transition with $J$ points in its `trajectory` is replaced by $J$ steps and
 $J + 1$ links. Step $j = 1, \dots, J$ is a running configuration named `FROM>TO:j`. Its curve is
@@ -171,11 +172,12 @@ own two limits, or infinite.
 
 DERIVED_OFFERS_TEXT = r"""
 data Derived offers: What a configuration or a transition leaves out is derived from the case's own
-turbines, before steps are made and turbines merged. A running configuration has the largest
-`time_up_minimum` and `time_down_minimum` of its turbines, their least `starts_maximum`, and the
-least of their `energy_maximum` divided by their share, where that is positive. All off has the
-largest minimum down time of all turbines as its minimum up time, the reverse too, and no limits.
-The initial configuration's `time_up_t0` is the least $H_n$. Another's `time_down_t0` is the largest
-$H_n$ of the turbines whose state in it is not the initial one, and infinite if there is none. A
-transition with no `startup` has one tier, the sum of $SC_n(\infty)$ over the turbines it starts.
+turbines, before steps are made and turbines merged. If `configuration_t0` is a step, its turbines
+are the initial state. A running configuration has the largest `time_up_minimum` and
+`time_down_minimum` of its turbines, their least `starts_maximum`, and the least of their
+`energy_maximum` divided by their share, where that is positive. All off has the largest minimum
+down time of all turbines as its minimum up time, the reverse too, and no limits. The initial
+configuration's `time_up_t0` is the least $H_n$. Another's `time_down_t0` is the largest $H_n$ of
+the turbines whose state in it is not the initial one, and infinite if there is none. A transition
+with no key `startup` has one tier, the sum of $SC_n(\infty)$ over the turbines it starts.
 """

@@ -59,7 +59,8 @@ ENVELOPE_TEXT = r"""
 column unit_segment: $0 \le f_{k,t} \le W_k$, for each segment of a unit that has a cost kink, where
 $on_{i,t}$ is live.
 
-column unit_cost: The cost above the minimum of each other unit, where $on_{i,t}$ is live.
+column unit_cost: The cost above the minimum of each unit with no cost kink, where $on_{i,t}$ is
+live.
     \sum_{k \in K_i} \min(MC_k W_k, 0) \le cost_{i,t} \le \sum_{k \in K_i} \max(MC_k W_k, 0)
 
 cost Production: For each unit $i$.
