@@ -102,6 +102,7 @@ def entries(text: str) -> Iterator[Entry]:
         lines = paragraph.splitlines()
         if lines and lines[0].startswith("source:"):
             source = lines.pop(0).removeprefix("source:").strip()
+            _check(source)
         if not lines:
             continue
         if not (head := _HEAD.fullmatch(lines[0].strip())):

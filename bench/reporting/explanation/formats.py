@@ -108,7 +108,7 @@ def _entry(
     title = f"{entry.kind.title()} {names}" if names else escape(printable(entry.title))
     head = bold.format(f"{title}.")
     if entry.kind == "row" and entry.source:
-        head += f" Source: {escape(printable(entry.source)).rstrip('.')}."
+        head += f" Source: {prose(entry.source).rstrip('.')}."
     body = [prose(piece) if isinstance(piece, str) else shown(piece) for piece in entry.body]
     opens_with_prose = entry.body and isinstance(entry.body[0], str)
     return [f"{head} {body[0]}", *body[1:]] if opens_with_prose else [head, *body]
