@@ -13,17 +13,15 @@ from formulations.ir.expr import Expr, grouping
 from formulations.plants.arcs import ARCS_TEXT, Arcs
 from formulations.plants.fleet import Fleet
 
-# Each further period is one more row for every turbine and configuration.
-LONGEST_WAIT = 3
-
 
 @explained(r"""
 source: ccbench, from inequalities that `diagnose` found
-row wait_1h, wait_2h, wait_3h: Only where minimum times are on turbines. For a turbine $n$ and a
+row wait_short, wait_long: Only where minimum times are on turbines. For a turbine $n$ and a
 configuration $c$ of its plant, $in^n_{c,t}$ and $out^n_{c,t}$ are the terms of $in_{c,t}$ and
 $out_{c,t}$ whose transitions start or stop $n$. $W_{n,c}$ is $UT_n$ if $c \in C_n$, and else
-$DT_n$. For $D = 1, 2, 3$ in turn and $t > D$, each $n$ and $c$ with $W_{n,c} > D$, where both sums
-have a transition, and where $n$ has the same state in another configuration as in $c$:
+$DT_n$. For each $n$ and $c$ where both sums have a transition, and where $n$ has the same state in
+another configuration as in $c$. The first has $D = 1$, for $W_{n,c} \ge 2$ and $t \ge 2$. The
+second has $D = \min(W_{n,c}, t) - 1$, where that is at least 2.
     \sum_{d=1}^{D} in^n_{c,t-d} - \sum_{d=1}^{D-1} (out_{c,t-d} - out^n_{c,t-d}) + out^n_{c,t}
         \le u_{c,t-1}
 """)
@@ -48,14 +46,12 @@ def wait_in_configuration(fleet: Fleet) -> None:
         on[turbine, place, None], clocks.minimum_up[turbine], clocks.minimum_down[turbine]
     )
     both_ways = (entries.sum(axis=1) * exits.sum(axis=1) > 0)[:, None]
-    for hours in range(1, LONGEST_WAIT + 1):
-        waiting = entered.window(1, hours) - moved_on.window(1, hours - 1)
-        fleet.require(
-            f"wait_{hours}h",
-            waiting + left <= fleet.u[place].earlier(),
-            labels,
-            where=both_ways & (minimum > hours) & (np.arange(fleet.hours) >= hours),
-        )
+    longest = np.minimum(minimum - 1, np.arange(fleet.hours))
+    # The spans between these two add rows and, on the cases tried, no bound.
+    for name, span, least in (("wait_short", 1, 1), ("wait_long", longest, 2)):
+        where = both_ways & (longest >= least)
+        waiting = entered.window(1, span, where=where) - moved_on.window(1, span - 1, where=where)
+        fleet.require(name, waiting + left <= fleet.u[place].earlier(), labels, where=where)
 
 
 @explained(

@@ -46,7 +46,7 @@ def test_equivalent_variants_agree_with_enumeration(seed):
     case = plant_case(seed)
     expected = best_plant_cost(case, Offers.HYBRID)
     ablation = [ABLATIONS[seed % len(ABLATIONS)]] if ABLATIONS else []
-    for name in ["F-1", "F-3", "F-4", "HM-3", "TIGHT", "EDGE", "EDGE-S", *ablation]:
+    for name in ["F-1", "F-3", "F-4", "HM-3", "TIGHT", "TIGHTER", "EDGE", "EDGE-S", *ablation]:
         assert_optimum(case, get_variant(name), expected)
 
 
@@ -66,7 +66,7 @@ def test_transition_ramps_and_outages_agree_with_enumeration(seed):
     plant = with_outage(rng, plant, case.time_periods) if seed % 3 == 0 else plant
     case = load_case(case.model_copy(update={"combined_cycle_plants": {"CC1": plant}}))
     expected = best_plant_cost(case, Offers.HYBRID)
-    for name in ["F-1", "TIGHT", "EDGE", "EDGE-S", ABLATIONS[seed % len(ABLATIONS)]]:
+    for name in ["F-1", "TIGHT", "TIGHTER", "EDGE", "EDGE-S", ABLATIONS[seed % len(ABLATIONS)]]:
         assert_optimum(case, get_variant(name), expected)
     offers = list(Offers)[1 + seed % 3]
     expected = best_plant_cost(case, offers)
