@@ -9,7 +9,7 @@ from bench.basics.deadline import NEVER, Deadline
 from bench.decomposition.dantzig_wolfe import NEAR, Decomposition, RowName
 from bench.decomposition.lagrangian_dual import LagrangianDual
 from bench.decomposition.lazy_rows import solve_with_lazy_rows
-from bench.decomposition.lp import optimum
+from bench.decomposition.lp import UnsolvedError, optimum
 from bench.solvers.highs import load
 from cases import Case, Offers
 from formulations import FlowLimit, Problem, Variant, build
@@ -33,8 +33,13 @@ class Hull(NamedTuple):
 
 def solve_hull(case: Case, offers: Offers, watch: Deadline, *, plants_only: bool) -> Hull:
     """That of `prices --rule hull` or, with regular units left relaxed, that of `hull`."""
+
+    def in_time() -> None:
+        if watch.over:
+            raise UnsolvedError
+
     if plants_only:
-        found = Decomposition(case).solve(strongest(offers), PRECISION, exact=True)
+        found = Decomposition(case, on_step=in_time).solve(strongest(offers), PRECISION, exact=True)
         problem, duals = found.problem, found.search.center
         bound, upper = found.search.bound, found.search.cost
     else:

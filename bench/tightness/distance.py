@@ -28,7 +28,7 @@ __all__ = ["Diagnosis", "diagnose"]
 
 DEFAULT_TIME_LIMIT = 300.0
 # The search for an inequality gets this share of the time limit, and tries so many owners.
-_SEARCH_SHARE, _MOST_OWNERS = 1 / 15, 3
+_SEARCH_SHARE, _MOST_OWNERS = 0.2, 3
 
 
 class FractionalSchedule(Data):
@@ -117,15 +117,15 @@ def _explained(
 ) -> Diagnosis:
     named = _owners_named(case, name)
     hull, lp = _ends(case, variant, plants_only, seconds)
-    twin, unsure = legal_twin(variant)
-    legal = build(case, twin, flow_limits=lp.problem.flow_limits)
+    twin, tight, unsure = legal_twin(variant)
+    legal, priced = (build(case, one, flow_limits=lp.problem.flow_limits) for one in (twin, tight))
     distance = hull.bound - lp.bound
     negligible = max(NO_DISTANCE * abs(hull.bound), HALF_A_CENT)
     kinds = (PLANTS,) if plants_only else (PLANTS, UNITS, "storage_units")
     owners = [owner for owner in legal.model.owners if owner.kind in kinds]
     shares = []
     if abs(distance) > negligible:
-        shares = share_out(distance, lp.problem, legal, owners, (lp.prices, hull.prices))
+        shares = share_out(distance, lp.problem, priced, owners, (lp.prices, hull.prices))
     remainder = distance - sum(share.dollars for share in shares)
 
     notes = [derived_note(case, {variant.name: variant.offers})]
@@ -214,7 +214,7 @@ def _first_cut(
     for owner in owners:
         separators = [Separator(lp, legal.model, owner, legal=owner.kind not in unsure)]
         own = Separator(lp, lp.problem.model, owner, legal=False)
-        # The weakness may be in columns that only a plugin has.
+        # The weakness may be in columns that only this variant has.
         separators += [own] if own.columns > separators[0].columns else []
         for left, separator in zip(range(len(separators), 0, -1), separators, strict=True):
             if found := separator.best(search.share(1 / left), Deadline().within(seconds)):

@@ -1,7 +1,7 @@
 """One owner's inequality: found near the LP's fractions, rounded, and proved as it is printed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -26,6 +26,8 @@ _SLACK = 1e-8
 _FRACTIONAL = 1e-6
 # So many inequalities that raise the bound, or so many of any kind, are enough to choose from.
 _ENOUGH_THAT_PAY, _ENOUGH = 3, 12
+# With one inequality in hand, the search ends after this share of its time.
+_SHARE_ONCE_FOUND = 0.2
 
 
 class Inequality(Data):
@@ -73,8 +75,9 @@ class Separator:
     def best(self, search: Deadline, proof: Deadline) -> Inequality | None:
         """Of the first few that are found by the deadline, the one that raises the bound most."""
         found: list[tuple[float, Floats]] = []
+        early = search.share(_SHARE_ONCE_FOUND)
         with suppress(UnsolvedError):
-            for cut in self._cuts(search):
+            for cut in self._cuts(lambda: early if found else search):
                 if (upper := self._upper(cut, PROVERS[:1], proof)) is not None:
                     found.append((self._gain(cut, upper[0]), cut))
                 paying = sum(gain >= HALF_A_CENT for gain, _ in found)
@@ -96,7 +99,7 @@ class Separator:
                 )
         return None
 
-    def _cuts(self, watch: Deadline) -> Iterator[Floats]:
+    def _cuts(self, watch: Callable[[], Deadline]) -> Iterator[Floats]:
         """Rounded coefficients, from the shortest runs of periods that have a cut."""
         block, point, period = self._block, self._point, self._period
         fractional = block.integer & (np.abs(point - np.rint(point)) > _FRACTIONAL)
@@ -110,7 +113,7 @@ class Separator:
                 inside = (period >= run.start) & (period < run.stop)
                 if not (usable := self._shared[inside]).any():
                     continue
-                local = separate(restricted(block, inside), point[inside], usable, watch)
+                local = separate(restricted(block, inside), point[inside], usable, watch())
                 if local is not None and local.any():
                     cut = np.zeros(len(point))
                     cut[inside] = local

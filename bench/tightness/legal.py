@@ -18,10 +18,12 @@ _OTHERS = ("status", "output", "one_configuration", "logic", "exclusion", "rampi
 class Legal(NamedTuple):
     """A variant whose integer solutions are the legal schedules, but for `unsure` kinds of owner.
 
-    Only a plugin understands those owners' columns, so they keep its rows.
+    Only a plugin understands those owners' columns, so they keep its rows. `tight` has the same
+    schedules at the same cost, and is quicker to price, but lacks some of the columns.
     """
 
     variant: Variant
+    tight: Variant
     unsure: frozenset[str]
 
 
@@ -31,7 +33,8 @@ def legal_twin(variant: Variant) -> Legal:
     unsure = frozenset([] if all(map(is_built_in, units.parts)) else [UNITS])
     units = variant.units if unsure else units
     if not (is_built_in(variant.status) and is_built_in(variant.output)):
-        return Legal(replace(variant, units=units), unsure | {PLANTS})
+        own = replace(variant, units=units)
+        return Legal(own, own, unsure | {PLANTS})
     sources = [*_models(variant), *(one for one in EDGE_VARIANTS if one.offers == variant.offers)]
     kept: dict[str, Any] = {
         field: getattr(variant, field) for field in _KEPT if _is_from(sources, variant, field)
@@ -48,7 +51,8 @@ def legal_twin(variant: Variant) -> Legal:
         extras=tuple(filter(is_built_in, variant.extras)),
         **kept,
     )
-    return Legal(twin, unsure)
+    tight = replace(strongest(variant.offers), status=variant.status, units=units)
+    return Legal(twin, tight, unsure)
 
 
 def is_sound(variant: Variant) -> bool:

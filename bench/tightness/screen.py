@@ -102,7 +102,7 @@ def _inequality_lines(found: "Diagnosis", cut: "Inequality", owner: str) -> Iter
         f"solve the left side to a maximum of {_exact(round(cut.maximum, 6))}."
     )
     if not cut.legal:
-        yield "Only a plugin knows these columns: `check` tests that it admits all legal schedules."
+        yield "These columns are the variant's own. `check` tests that it admits all that is legal."
     other = "" if round(cut.gain, 2) else ", since the LP has another solution that is as cheap"
     yield f"Alone, this row raises the LP bound by ${money(cut.gain)}{other}."
 

@@ -16,6 +16,7 @@ from bench.checking.random_cases import random_case
 from bench.cli import app
 from cases import CaseWarning, InputError, load_case, load_schedule, verify
 from formulations import get_variant, handles, variants
+from tests.formulations.outside.samples import LP, ONE_UNIT, writing
 
 pytestmark = pytest.mark.filterwarnings("ignore::cases.CaseWarning")
 F1 = get_variant("F-1")
@@ -171,3 +172,15 @@ def test_default_settings_find_subtle_invalid_cuts(cut):
 )
 def test_sound_variants_pass(name):
     assert check(name).passed
+
+
+@pytest.mark.parametrize(
+    ("wrong", "name"),
+    [
+        (LP.replace("- 50", "- 20"), "capacity"),
+        (LP.replace("Binary", "Bounds\n unit_power(1,1) <= 25\nBinary"), "the bound of unit_power"),
+    ],
+)
+def test_an_outside_programs_row_or_bound_is_named(wrong, name):
+    (row,) = cutting_rows(ONE_UNIT, writing(wrong), [F1], solve(ONE_UNIT).schedule)
+    assert row.name.startswith(name)

@@ -19,6 +19,7 @@ from bench.tightness.legal import is_sound
 from cases import Case, InputError, load_case
 from formulations import build, get_variant
 from formulations.ir.export import names_of
+from tests.formulations.outside.samples import LP, writing
 
 pytestmark = pytest.mark.filterwarnings("ignore::cases.CaseWarning")
 F1, TIGHT = get_variant("F-1"), get_variant("TIGHT")
@@ -217,6 +218,8 @@ def test_columns_that_only_a_plugin_knows_get_the_weaker_claim():
     ("arguments", "message"),
     [
         ({"formulation": "AGG"}, "approximation"),
+        ({"formulation": writing(LP)}, "outside program"),
+        ({"against": writing(LP)}, "outside program"),
         ({"against": "CFBM"}, "different problems"),
         ({"against": "HM-2"}, "same parts"),
         ({"against": "TIGHT", "owner": "weak"}, "no owner"),
