@@ -20,7 +20,7 @@ _MISREAD_IN_MPS = {
     rb"^OBJSENSE\s+MAX": _MAXIMISES,
     rb"^(LAZYCONS|USERCUTS|OBJNAME)\b": "has a section {section}, which HiGHS misreads.",
 }
-_GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (\S+) \*\\", re.MULTILINE)
+_GLPK_CONSTANT = re.compile(rb"^\\\* constant term = (-?[\d.]+(?:e[+-]\d+)?) \*\\", re.MULTILINE)
 # Coefficients below 1e-9 are dropped from our own models too, and repeated terms are summed.
 _HARMLESS = re.compile(r"\|value.* ignored|more than once|occurs \d+ times|inconsistent bounds")
 

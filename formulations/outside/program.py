@@ -23,6 +23,7 @@ from formulations.outside.features import FEATURES, GENERATORS
 
 CASE_FILE, TABLE_FILE, OUTPUT_FILE = "case.json", "case.csv", "output.txt"
 _MODEL_FILES = {"lp": "model.lp", "mps": "model.mps"}
+_KEPT_MARK = ".kept-by-ccbench"
 _PLACEHOLDER = re.compile(r"\{(case|table|lp|mps|here|python)\}")
 # A sweep's record keeps a short message, and the end of the output says the most.
 _OUTPUT_SHOWN = 360
@@ -146,6 +147,11 @@ class Program:
             return
         try:
             (kept := self.folder / self.keep).mkdir(parents=True, exist_ok=True)
+            if not (kept / _KEPT_MARK).exists() and any(kept.iterdir()):
+                raise ProgramError(f"would overwrite {self.keep!r}. Give `keep` a new folder.")
+            (kept / _KEPT_MARK).touch()
+            for name in _MODEL_FILES.values():
+                (kept / name).unlink(missing_ok=True)
             for file in filter(Path.is_file, scratch.iterdir()):
                 shutil.copy(file, kept)
         except OSError as error:

@@ -12,6 +12,8 @@ import bench
 from bench import plugins
 from bench.cli import app
 from bench.plugins import faults
+from bench.sweeps.inputs import Inputs
+from bench.sweeps.plan import make_plan
 from cases import InputError, load_case, save_case
 from formulations import build, get_variant, registry
 from tests.bench.solving.samples import DATA
@@ -74,6 +76,19 @@ def test_a_failure(code, said):
     with pytest.raises(InputError, match=said):
         build(ONE_UNIT, script(code, keep="kept"))
     assert load_case("kept/case.json").digest() == ONE_UNIT.digest()
+
+
+def test_keeping_overwrites_nothing_of_the_users():
+    with pytest.raises(InputError, match="Give `keep` a new folder"):
+        build(ONE_UNIT, script("", keep="my model"))
+    assert not Path("my model/case.json").exists()
+
+
+def test_a_folders_owed_runs_start_no_program():
+    bench.load_plugins("my model/mine.toml")
+    for allowed in (False, True):
+        plan = make_plan("default", {"cases": ["one.json"]}, allow_programs=allowed)
+        assert Inputs(plan, None, None, None)._may_repeat("mine") is allowed
 
 
 def test_a_program_that_hangs_is_stopped_with_its_children():
