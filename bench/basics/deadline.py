@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Literal, NamedTuple
+
+from bench.basics.work import WorkClock
 
 Phase = Literal["prepare", "build", "root LP", "solve", "verify"]
 
@@ -25,10 +27,16 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Deadline:
-    """Passes progress on, and holds a deadline by `time.perf_counter`."""
+    """Passes progress on, and holds a deadline by `time.perf_counter`.
+
+    It also has what a decomposition may use: `threads`, and work until `clock` shows `work_limit`.
+    """
 
     on_progress: Callable[[Progress], None] | None = None
     deadline: float = math.inf
+    clock: WorkClock = field(default_factory=WorkClock, compare=False)
+    work_limit: float = math.inf
+    threads: int = 1
 
     def tell(self, progress: Progress) -> None:
         if self.on_progress:
@@ -36,7 +44,7 @@ class Deadline:
 
     @property
     def over(self) -> bool:
-        return perf_counter() >= self.deadline
+        return perf_counter() >= self.deadline or self.clock.seconds >= self.work_limit
 
     def limit(self, most: float | None = None) -> float | None:
         """A solver's time limit: what is left, or `most` if that is less. None is no limit."""
@@ -50,6 +58,10 @@ class Deadline:
 
     def within(self, seconds: float) -> "Deadline":
         return replace(self, deadline=min(self.deadline, perf_counter() + seconds))
+
+    def for_work(self, seconds: float) -> "Deadline":
+        """The deadline of a step with this much work, on a clock of its own."""
+        return replace(self, clock=WorkClock(), work_limit=seconds)
 
     def sooner(self, seconds: float) -> "Deadline":
         return replace(self, deadline=self.deadline - seconds)

@@ -1,10 +1,11 @@
 """A problem in block-angular form, by the owners and linking rows that its model declares."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from bench.decomposition.lazy_rows import FlowRows
 from formulations import Problem
@@ -43,6 +44,7 @@ class BlockModel:
             row_owner=base.row_owner[self.order],
             row_blocks=(),
         )
+        self.linking_rows = self.model.matrix[self.linking :]
         owner = self.model.column_owner
         self.block: Ints = np.where(np.isin(owner, base.row_owner), owner, -1)
         # The period of each linking row if it is a balance row, and otherwise -1.
@@ -66,7 +68,7 @@ class BlockModel:
     @cached_property
     def across_periods(self) -> Bools:
         """The columns of linking rows that span periods, such as a day's gas limit."""
-        rows = self.model.matrix[self.linking :].tocoo()
+        rows = self.linking_rows.tocoo()
         first = np.zeros(rows.shape[0], dtype=int)
         first[rows.row] = self.period[rows.col]
         spanning = rows.row[self.period[rows.col] != first[rows.row]]
@@ -76,13 +78,28 @@ class BlockModel:
     def price_count(self) -> int:
         return self.rows - self.linking + len(self.flows)
 
+    def with_linking_rows(self, terms: csr_array) -> "BlockModel":
+        """The same blocks and flow rows, and further linking rows that have no limits yet."""
+        wider, count = copy(self), terms.shape[0]
+        model = with_rows(self.model, terms, np.full(count, -np.inf), np.full(count, np.inf))
+        wider.model = replace(model, row_owner=self.model.row_owner)
+        wider.rows += count
+        wider.balance = np.pad(self.balance, (0, count), constant_values=-1)
+        wider.linking_rows = wider.model.matrix[self.linking :]
+        return wider
+
+    def rewrite_from(self, first: int, terms: csr_array) -> None:
+        """Give the linking rows from `first` on these terms."""
+        matrix = csr_array(vstack([self.model.matrix[:first], terms], format="csr"))
+        self.model, self.linking_rows = replace(self.model, matrix=matrix), matrix[self.linking :]
+
     def cost(self, x: Floats) -> float:
         return float(self.model.cost @ x) + self.model.offset
 
     def priced_cost(self, prices: Floats) -> Floats:
         """Each column's Lagrangian cost: its own, less what it earns at these prices."""
         linking, flows = np.split(prices, [self.rows - self.linking])
-        earned = linking @ self.model.matrix[self.linking :] + self.flows.charges(flows)
+        earned = linking @ self.linking_rows + self.flows.charges(flows)
         return np.asarray(self.model.cost - earned)
 
     def with_flows(self, rows: Bools, free: Bools, x: Floats) -> Model:

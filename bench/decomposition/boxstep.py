@@ -39,6 +39,8 @@ class GenerationParameters(Data):
     most_returns: NonNegativeInt = 3
     # From this round on, few columns join the master, and the primal simplex method is quicker.
     primal_from_round: PositiveInt = 18
+    # Beyond this many linking rows, the dual simplex method with steepest edges is always quicker.
+    many_linking_rows: NonNegativeInt = 2000
 
 
 DEFAULTS = GenerationParameters()

@@ -70,13 +70,8 @@ class LagrangianDual(LazyRowGeneration):
         self._lagrangian, self.upper = _exact(system), np.inf
         x, self.bound = self._lagrangian.at(self.center, NEVER)
         mixed = _integer_blocks(system)
-        fractional = system.model.integer & (np.abs(relaxed - np.rint(relaxed)) > 1e-9)
-        # A block that the LP leaves whole starts from there, so that few need to move at all.
-        base = np.where(mixed & np.isin(system.block, system.block[fractional]), x, relaxed)
-        self.master: MixedMaster = MixedMaster(system, base, mixed, _PARAMETERS)
+        self.master: MixedMaster = MixedMaster.around(system, relaxed, x, mixed, _PARAMETERS)
         self.master.grow(free & ~mixed)
-        self.master.take(x)
-        self.master.add_flow_rows(np.flatnonzero(system.flows.room(relaxed) < _PARAMETERS.spare_mw))
 
     def maximise(self, gap: float, start: Floats | None = None) -> DualSolution:
         """Go on to this relative gap, or to the deadline. `start` is a schedule's solution.
@@ -100,7 +95,7 @@ class LagrangianDual(LazyRowGeneration):
         change = np.pad(change, (0, system.rows))[system.order]
         system.model.row_lower[:] += change
         system.model.row_upper[:] += change
-        self.master.follow_limits()
+        self.master.follow_limits(np.flatnonzero(change))
         self.bound, self.upper = self._lagrangian.at(self.center, NEVER)[1], np.inf
 
     def _proves(self, gap: float) -> bool:

@@ -4,15 +4,17 @@ import numpy as np
 from highspy import Highs, HighsModelStatus
 
 from bench.basics.deadline import NEVER, Deadline
+from bench.basics.work import lp_work
 from bench.solvers.base import Options
 from bench.solvers.highs import load
 from formulations.ir import Floats, Model
 
 # A reduced cost or a flow below this is the solver's tolerance.
 NEGLIGIBLE = 1e-6
-CHOOSE_SIMPLEX, PRIMAL_SIMPLEX, _DEVEX = 0, 4, 1
+CHOOSE_SIMPLEX, PRIMAL_SIMPLEX, _DEVEX, _STEEPEST_EDGE = 0, 4, 1, 2
 # Presolve and exact edge weights cost more than they save on short solves.
 SHORT_SOLVES: Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
+LONG_SOLVES: Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": _STEEPEST_EDGE}
 
 
 class UnsolvedError(RuntimeError):
@@ -40,6 +42,8 @@ def optimum(highs: Highs, watch: Deadline = NEVER) -> Floats:
         # HiGHS counts its limit over all the solves of one instance.
         highs.setOptionValue("time_limit", highs.getRunTime() + (watch.limit() or np.inf))
         highs.run()
+        iterations = max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
+        watch.clock.add(lp_work(highs.getNumNz(), iterations))
         status = highs.getModelStatus()
         if status in (HighsModelStatus.kOptimal, HighsModelStatus.kModelEmpty):
             return np.array(highs.getSolution().col_value)

@@ -1,5 +1,8 @@
 """The restricted master problems: of Dantzig-Wolfe, and of column-and-row generation."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
 
@@ -7,7 +10,15 @@ from bench.basics.deadline import NEVER, Deadline
 from bench.decomposition.blocks import BlockModel
 from bench.decomposition.boxstep import DEFAULTS, GenerationParameters, MasterSolution
 from bench.decomposition.lazy_rows import FlowRows
-from bench.decomposition.lp import NEGLIGIBLE, PRIMAL_SIMPLEX, SHORT_SOLVES, least, optimum
+from bench.decomposition.lp import (
+    CHOOSE_SIMPLEX,
+    LONG_SOLVES,
+    NEGLIGIBLE,
+    PRIMAL_SIMPLEX,
+    SHORT_SOLVES,
+    least,
+    optimum,
+)
 from bench.decomposition.presolve import tighten
 from bench.decomposition.pricing import Pricing
 from bench.solvers.base import Options, submodel
@@ -121,7 +132,10 @@ class RestrictedMaster:
         self._columns, self._sign = np.append(self._columns, columns), np.append(self._sign, sign)
         self._directions = csc_array(hstack([self._directions, directions], format="csc"))
 
-    def _drop(self, rows: Bools, columns: Bools) -> None:
+    def drop_rows(self, dropped: Ints) -> None:
+        """These rows leave, with their artificial columns."""
+        rows, columns = np.isin(self._rows, dropped), np.isin(self._columns, ~dropped)
+        self._weights = self._weights[~columns[: len(self._weights)]]
         self._highs.deleteCols(int(columns.sum()), np.flatnonzero(columns).astype(np.int32))
         self._highs.deleteRows(int(rows.sum()), np.flatnonzero(rows).astype(np.int32))
         self._rows, self._duals = self._rows[~rows], self._duals[~rows]
@@ -183,12 +197,16 @@ class CompactMaster(RestrictedMaster):
     def __init__(
         self, system: BlockModel, base: Floats, parameters: GenerationParameters = DEFAULTS
     ) -> None:
-        super().__init__(system.model, base, SHORT_SOLVES, system.flows)
+        # With many linking rows the solves are long, and exact edge weights pay.
+        model, linking = system.model, slice(system.linking, None)
+        limited = np.isfinite(model.row_lower[linking]) | np.isfinite(model.row_upper[linking])
+        self._long = limited.sum() > parameters.many_linking_rows
+        super().__init__(model, base, LONG_SOLVES if self._long else SHORT_SOLVES, system.flows)
         self._system, self._parameters, self._rounds = system, parameters, 0
         self.free: Bools = np.zeros(len(base), dtype=bool)
         # How often each flow row has left, and how many free columns each block's row has.
         self._left, self._filled = _NONE, np.zeros(system.linking, dtype=int)
-        self._add_model_rows(np.arange(system.linking, system.rows))
+        self._add_model_rows(system.linking + np.flatnonzero(limited))
         self._box(self._rows)
 
     def grow(self, wanted: Bools) -> int:
@@ -220,7 +238,7 @@ class CompactMaster(RestrictedMaster):
     def solve(self, lowest: Floats, highest: Floats, watch: Deadline) -> MasterSolution:
         """The optimum with each linking and flow row's price between these."""
         self._rounds += 1
-        if self._rounds == self._parameters.primal_from_round:
+        if self._rounds == self._parameters.primal_from_round and not self._long:
             self._highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         return self._solve(lowest, highest, self._system.linking, watch)
 
@@ -237,7 +255,7 @@ class CompactMaster(RestrictedMaster):
         self._left = np.pad(self._left, (0, len(room) - len(self._left)))
         if (spare := inside & (room > given.spare_mw) & (self._left < given.most_returns)).any():
             self._left += spare
-            self._drop(np.isin(self._rows, rows[spare]), np.isin(self._columns, ~rows[spare]))
+            self.drop_rows(rows[spare])
         broken = np.flatnonzero(~inside & (room < -NEGLIGIBLE))
         worst = broken[np.argsort(room[broken] / (flows.rating[broken] + 1), kind="stable")]
         if len(worst := worst[: max(given.rows_at_once, int(given.worst_share * len(worst)))]):
@@ -260,7 +278,41 @@ class MixedMaster(CompactMaster):
         self, system: BlockModel, base: Floats, mixed: Bools, parameters: GenerationParameters
     ) -> None:
         super().__init__(system, base, parameters)
-        self._mixed = mixed
+        self._mixed, self._weights_of_hash = mixed, np.sin(np.arange(1, len(base) + 1.0))
+
+    @classmethod
+    def around(
+        cls,
+        system: BlockModel,
+        relaxed: Floats,
+        priced: Floats,
+        mixed: Bools,
+        parameters: GenerationParameters,
+    ) -> "MixedMaster":
+        """The master that goes on from an LP's solution, and a pricing solution at its duals."""
+        fractional = system.model.integer & (np.abs(relaxed - np.rint(relaxed)) > _SAME)
+        # A block that the LP leaves whole starts from there, so that few need to move at all.
+        base = np.where(mixed & np.isin(system.block, system.block[fractional]), priced, relaxed)
+        master = cls(system, base, mixed, parameters)
+        master.take(priced)
+        master.add_flow_rows(np.flatnonzero(system.flows.room(relaxed) < parameters.spare_mw))
+        return master
+
+    @property
+    def moved(self) -> Bools:
+        """The model's columns that some direction changes."""
+        return np.bincount(self._directions.indices, minlength=len(self.base)) > 0
+
+    def choose_simplex(self) -> None:
+        """From now on, the primal method after new columns, and the dual after new limits."""
+        self._rounds = self._parameters.primal_from_round
+        self._highs.setOptionValue("simplex_strategy", CHOOSE_SIMPLEX)
+
+    @contextmanager
+    def basis_kept(self) -> Iterator[None]:
+        basis = self._highs.getBasis()
+        yield
+        self._highs.setBasis(basis)
 
     def take(self, x: Floats) -> int:
         """Add what is worth adding of a pricing solution, and say how many columns that made."""
@@ -272,22 +324,29 @@ class MixedMaster(CompactMaster):
         return self._add_new_points(points, blocks) + self.grow(moved & ~self._mixed)
 
     def _add_new_points(self, points: csc_array, blocks: Ints) -> int:
+        if not len(blocks):
+            return 0
         # Within its tolerance, HiGHS may leave a known point a negative reduced cost.
         known = self._directions[:, self._columns >= len(self.base)]
         new = ~np.isin(self._hash(points), self._hash(known))
         first = len(self._columns)
         count = self._add_points(points[:, new], blocks[new])
-        rows = np.setdiff1d(~(self._columns[first:] - len(self.base)), self._rows)
+        rows = np.setdiff1d(~(self._columns[first:] - len(self.base)), self._rows, True)
         self._add_rows(rows, np.full(len(rows), -np.inf), np.ones(len(rows)))
         return count
 
     def _hash(self, points: csc_array) -> Floats:
-        return np.asarray(np.round(np.sin(np.arange(1, len(self.base) + 1.0)) @ points, 9))
+        return np.asarray(np.round(self._weights_of_hash @ points, 9))
 
-    def follow_limits(self) -> None:
-        """Follow the model, whose linking rows' limits have changed."""
-        rows = np.arange(self._system.linking, self._system.rows)
+    def follow_limits(self, rows: Ints) -> None:
+        """Follow the model, in which these linking rows are new or have new limits."""
+        self._model = self._system.model
+        if len(new := rows[~np.isin(rows, self._rows)]):
+            self._add_model_rows(new)
+            self._box(new)
+        places = np.flatnonzero(np.isin(self._rows, rows))
+        rows = self._rows[places]
         held = self._model.matrix[rows] @ self.base
         limits = self._model.row_lower[rows] - held, self._model.row_upper[rows] - held
-        for place, (lower, upper) in enumerate(zip(*limits, strict=True)):
+        for place, lower, upper in zip(places.tolist(), *limits, strict=True):
             self._highs.changeRowBounds(place, lower, upper)

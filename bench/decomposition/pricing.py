@@ -1,6 +1,7 @@
 """The pricing problems: each block's best solution at given prices, and the bound that follows."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -9,6 +10,7 @@ from highspy import Highs
 from scipy.sparse import csc_array
 
 from bench.basics.deadline import NEVER, Deadline
+from bench.basics.work import side_by_side
 from bench.decomposition.blocks import BlockModel
 from bench.decomposition.lp import CHOOSE_SIMPLEX, NEGLIGIBLE, SHORT_SOLVES, least, optimum
 from bench.solvers.base import Options, submodel
@@ -18,6 +20,8 @@ from formulations.ir import Bools, Floats, Ints, Model
 # Relaxed blocks share one LP of about this many columns, which saves calls and keeps each quick.
 BATCH_COLUMNS = 3000
 INTEGRAL = 1e-7
+# The work of an exact pricer.
+_SECONDS_A_COLUMN = 6e-7
 # On a single plant these cost more than the search they would shorten.
 PLAIN_SEARCH: Options = {
     "mip_rel_gap": 0.0,
@@ -98,7 +102,7 @@ class Pricing:
     ) -> None:
         owners = np.intersect1d(model.column_owner[priced], model.row_owner[:own_rows])
         owners = owners[owners >= 0]
-        self.count, self._pricers = len(owners), pricers
+        self.count, self._pricers, self._shared = len(owners), pricers, known is not None
         number = np.full(len(model.owners) + 1, -1)
         number[owners] = np.arange(self.count)
         self.of_column: Ints = number[model.column_owner]
@@ -123,13 +127,19 @@ class Pricing:
 
     def solve(self, cost: Floats, *, exact: bool, watch: Deadline = NEVER) -> tuple[Floats, float]:
         """Minimise `cost` over every block, with MILPs if `exact`. Other columns are left at 0."""
+
+        def priced(task: tuple[Ints, Pricer | MilpPricer]) -> tuple[Floats, float]:
+            at, pricer = task
+            if isinstance(pricer, MilpPricer):
+                return pricer.minimise(cost[at], exact=exact, watch=watch)
+            watch.clock.add(_SECONDS_A_COLUMN * len(at))
+            return pricer.minimise(cost[at])
+
+        tasks = [*((pricer.columns, pricer) for pricer in self._pricers), *self.batches]
         x, bound = np.zeros(len(cost)), 0.0
-        for pricer in self._pricers:
-            x[pricer.columns], value = pricer.minimise(cost[pricer.columns])
-            bound += value
-        for at, milp in self.batches:
-            x[at], value = milp.minimise(cost[at], exact=exact, watch=watch)
-            bound += value
+        found = side_by_side(priced, tasks, 1 if self._shared else watch.threads)
+        for (at, _), (solution, value) in zip(tasks, found, strict=True):
+            x[at], bound = solution, bound + value
         return x, bound
 
     def respond(self, cost: Floats, *, exact: bool) -> PricingSolution:
@@ -155,6 +165,12 @@ class Lagrangian:
         self._pricing = Pricing(
             system.model, system.rows, every, exact, known, pricers=pricers, options=SHORT_SOLVES
         )
+
+    def of(self, system: BlockModel) -> "Lagrangian":
+        """That of the same blocks under other linking rows, with the same warm LPs."""
+        other = copy(self)
+        other._system = system
+        return other
 
     def at(self, prices: Floats, watch: Deadline) -> tuple[Floats, float]:
         """The pricing solution, which may be infinite, and its bound on the whole problem."""

@@ -4,11 +4,13 @@ It reads the units' reduced costs off the default unit model's columns, lets `un
 their best schedules, and writes those back as columns. So it serves any linking rows.
 """
 
+from itertools import pairwise, starmap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.basics.work import side_by_side
 from bench.decomposition.lp import InfeasibleError
 from formulations import Problem
 from formulations.ir import Bools, Floats, Ints, Model
@@ -76,11 +78,11 @@ class _Stack:
         x[self._at] = filled[self._places]
 
 
-def unit_pricer(problem: Problem) -> "UnitPricer | None":
+def unit_pricer(problem: Problem, threads: int = 1) -> "UnitPricer | None":
     """The pricer of a problem with the default unit model, or None if it would not pay."""
     if suited_units(problem).sum() * problem.commitment.constant.shape[1] < FEWEST_UNIT_PERIODS:
         return None
-    return UnitPricer(problem)
+    return UnitPricer(problem, threads)
 
 
 def suited_units(problem: Problem) -> Bools:
@@ -114,7 +116,8 @@ def suited_units(problem: Problem) -> Bools:
 class UnitPricer:
     """Prices the suited units, which are `owners` of the model and hold its `columns`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, threads: int = 1) -> None:
+        self._threads = threads
         model, data = problem.model, problem.unit_data
         self.owners: Ints = np.flatnonzero(suited_units(problem))
         self.columns: Ints = np.flatnonzero(np.isin(model.column_owner, self.owners))
@@ -166,7 +169,16 @@ class UnitPricer:
             upward=_points([up_widths, rest], [up_slopes, np.minimum(reserve, 0)]),
             downward=_points([down_widths, rest], [down_slopes, free]),
         )
-        least, on, level, room = best_schedules(rules, costs)
+
+        def best_of(units: slice) -> tuple[Floats, Bools, Floats, Floats]:
+            return best_schedules(
+                type(rules)._make(field[units] for field in rules),
+                Costs._make(field[units] for field in costs),
+            )
+
+        edges = np.linspace(0, self._shape[0], 4 * self._threads - 2).astype(int)
+        found = side_by_side(best_of, starmap(slice, pairwise(edges)), self._threads)
+        least, on, level, room = map(np.concatenate, zip(*found, strict=True))
         if np.isinf(least).any():
             raise InfeasibleError
 

@@ -67,10 +67,10 @@ class Costs(NamedTuple):
 
 def _compiled(function: Function) -> Function:
     try:
-        return cast(Function, njit(cache=True)(function))
+        return cast(Function, njit(cache=True, nogil=True)(function))
     except RuntimeError:
         # There is no folder in which to keep the machine code.
-        return cast(Function, njit(function))
+        return cast(Function, njit(nogil=True)(function))
 
 
 @register_jitable

@@ -41,7 +41,8 @@ class Settings:
 
     `gap` is (incumbent − bound) / |incumbent|. The log is appended to `log_path`. A search
     should end, keeping its incumbent, once the process has held `memory_gb`. `start` has a value
-    for each column: a MILP takes it as its first incumbent if it is feasible.
+    for each column: a MILP takes it as its first incumbent if it is feasible. A solver with no
+    option that keeps its root node short should give up there after `root_work` seconds of work.
     """
 
     gap: float = 0.0
@@ -54,6 +55,7 @@ class Settings:
     on_point: Callable[[Point], None] | None = None
     memory_gb: float | None = None
     start: Floats | None = field(default=None, compare=False)
+    root_work: float | None = None
 
     def __post_init__(self) -> None:
         # Past these ranges some solver would ignore the value, and the record would be wrong.
@@ -191,6 +193,8 @@ class Solver(ABC):
     name: str
     # What to tell a user for whom `version` is None.
     install_hint: str = ""
+    # Several threads may call `solve` at once, and then run at once.
+    reentrant: bool = False
 
     @abstractmethod
     def version(self) -> str | None:

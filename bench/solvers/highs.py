@@ -1,5 +1,6 @@
 """HiGHS, through highspy."""
 
+import math
 import os
 import re
 import signal
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from highspy import Highs
 
 _FEASIBLE = 2
+# HiGHS offers to stop between rounds of cuts. One takes this much work, times the nonzeros squared.
+_ROUND_SECONDS, _FEWEST_ROUNDS = 8e-11, 4
 _PRESOLVED = (
     r"Solving MIP model with:\s+(?P<rows>\d+) rows?\s+(?P<columns>\d+) cols? "
     r"\((?P<binaries>\d+) binary, (?P<integers>\d+) integer.*\s+(?P<nonzeros>\d+) nonzero"
@@ -85,6 +88,7 @@ def _quiet() -> "Highs":
 class HighsSolver(NativeSolver):
     name = "highs"
     install_hint = "pip install highspy"
+    reentrant = True
     reserved: ClassVar = {
         "gap": ("mip_rel_gap", "mip_abs_gap", "objective_target", "objective_bound"),
         "time limit": ("time_limit",),
@@ -124,7 +128,10 @@ class HighsSolver(NativeSolver):
             with raised_afterwards() as errors, ExitStack() as stack:
                 if is_mip:
                     read = stack.enter_context(log_taken_over(highs, settings.log_path, root))
-                    follow(highs, recorder, root, read, errors)
+                    rounds = (settings.root_work or math.inf) / (
+                        _ROUND_SECONDS * (model.matrix.nnz + 1) ** 2
+                    )
+                    follow(highs, recorder, root, read, errors, _FEWEST_ROUNDS + rounds)
                 recorder.start()
                 highs.run()
                 recorder.stop()
@@ -217,6 +224,7 @@ def follow(
     root: Root,
     read: Callable[[str], None],
     errors: list[BaseException],
+    root_rounds: float = math.inf,
 ) -> None:
     from highspy._core.cb import HighsCallbackType as Event
 
@@ -224,6 +232,7 @@ def follow(
     logged = int(Event.kCallbackLogging)
 
     def observe(event: Any, message: str, data: Any, answer: Any, _: object) -> None:
+        nonlocal root_rounds
         try:
             if int(event) == logged:
                 read(message)
@@ -231,11 +240,12 @@ def follow(
             nodes = data.mip_node_count
             if int(event) == found:
                 recorder.incumbent(data.objective_function_value, data.mip_solution, nodes)
+            root_rounds -= int(event) == may_stop and not nodes
             recorder.bound(data.mip_dual_bound, nodes)
             root.see(data.mip_dual_bound, branched=nodes > 1)
         except BaseException as error:
             errors.append(error)
-        if int(event) == may_stop and (errors or recorder.must_stop()):
+        if int(event) == may_stop and (errors or root_rounds < 0 or recorder.must_stop()):
             answer.user_interrupt = True
 
     highs.setCallback(observe, None)

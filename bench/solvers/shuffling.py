@@ -20,6 +20,7 @@ class _Permuted(Solver):
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self.name, self.install_hint = solver.name, solver.install_hint
+        self.reentrant = solver.reentrant
 
     def version(self) -> str | None:
         return self._solver.version()

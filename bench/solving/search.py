@@ -70,8 +70,11 @@ class Search:
 
     def count(self, result: SolverResult) -> None:
         """Add the nodes and iterations of a solve that is no round of this search."""
-        self.moments.append(self.end._replace(nodes=self.end.nodes + result.nodes))
+        self.count_nodes(result.nodes)
         self._add_effort(result)
+
+    def count_nodes(self, nodes: int) -> None:
+        self.moments.append(self.end._replace(nodes=self.end.nodes + nodes))
 
     def run(self, problem: Problem) -> "Search":
         """Solve until the solver ends on a schedule that breaks no flow limit, or time is up.

@@ -1,4 +1,4 @@
-"""The `guided` method: relax, round, improve by sub-MIPs, and only then solve the whole model."""
+"""The `guided` method: relax, round, improve by sub-MIPs and branching, then solve it whole."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import JsonValue
 
 from bench.basics.deadline import Deadline
+from bench.basics.gaps import highest_cost_within
 from bench.decomposition.column_and_row import Relaxation, merit_order_prices
 from bench.decomposition.lp import UnsolvedError, optimum, warm
 from bench.decomposition.presolve import restricted
@@ -116,6 +117,10 @@ def solve_whole_model(course: SearchState, relaxation: Relaxation | None) -> Non
     problem = build(search.added)
     if best is not None:
         search.settings = replace(search.settings, start=_completed(course, problem, best))
+    if search.end.bound is not None:
+        # The solver does not know what the tree has proved.
+        target = highest_cost_within(search.settings.gap, search.end.bound)
+        search.settings = replace(search.settings, target=target)
     search.note(course.time)
     search.run(problem)
 

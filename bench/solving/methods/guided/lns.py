@@ -1,56 +1,95 @@
-"""Large neighbourhood search (Shaw 1998): which sub-MIP to solve next, and when to give up."""
+"""Large neighbourhood search (Shaw 1998): which sub-MIP or node is next, and when to give up."""
+
+from contextlib import suppress
 
 import numpy as np
 
-from bench.basics.gaps import meets_gap
 from bench.decomposition.blocks import owned_by
 from bench.decomposition.column_and_row import Relaxation
+from bench.decomposition.cuts import Cuts
+from bench.decomposition.lp import UnsolvedError
 from bench.solving.methods.guided.neighbourhoods import Neighbourhoods
+from bench.solving.methods.guided.portfolio import Portfolio
 from bench.solving.methods.guided.state import SearchState
-from bench.solving.methods.guided.sub_mips import SubMips, repaired
+from bench.solving.methods.guided.sub_mips import Neighbourhood, SubMips, repaired
+from bench.solving.methods.guided.tree import Tree
 from bench.storage.records import Status
 from formulations.ir import Bools, Floats
 
 
 class NeighbourhoodSearch:
-    """Rounds the relaxation as RENS does (Berthold 2014), then improves the best schedule."""
+    """Rounds the relaxation as RENS does (Berthold 2014), then improves schedule and bound."""
 
     def __init__(self, course: SearchState, relaxation: Relaxation) -> None:
         self._state, self._relaxation, self._given = course, relaxation, course.parameters
         self._random = np.random.default_rng(course.job.settings.seed)
         self._sub_mips = SubMips(course, relaxation.master.free, relaxation.x)
+        self._sub_mips.margin = np.abs(course.system.priced_cost(relaxation.center))
         per_hour = course.job.case.axis.per_hour
         self._choice = Neighbourhoods(
             course.system, relaxation.x, self._random, self._given, per_hour
         )
-        self._start, self._time_unit = relaxation.x, course.time
-        self._size = float(self._given.first_size)
-        self._stalls, self._lean = 0, False
+        self._start, self._unit = relaxation.x, course.work
+        self._size, self._lean = float(self._given.first_size), False
+        self._tree: Tree | None = None
+        self._abreast = course.watch.threads
 
     def run(self) -> None:
-        state, given = self._state, self._given
+        state = self._state
         state.tell("rounding")
         self._round()
         self._repair()
         decisions = state.system.model.integer.sum()
-        missing, since, tries = state.missing, state.time, given.local_tries - 1
-        mended = None
-        while not state.ending and self._stalls < given.most_stalls and self._size < decisions:
-            if state.time > since + given.patience * self._time_unit:
+        while state.best is None and not state.ending and self._size < decisions:
+            self._search_widely()
+            self._size *= 2 if state.best is None else 1
+        if state.best is not None and self._size < decisions:
+            with suppress(UnsolvedError):
+                self._improve()
+
+    def _improve(self) -> None:
+        """Work on the schedule and the bound in turn, for as long as the gap keeps closing."""
+        state, given = self._state, self._given
+        steps = [self._search_locally, self._search_widely, self._branch, self._round_node]
+        shares = [given.local_share, given.wide_share, given.tree_share, given.node_share]
+        portfolio = Portfolio(shares, given.memory, given.least_weight)
+        missing, since, mended = state.missing, state.work, None
+        while not state.ending and not (self._tree and self._tree.exhausted):
+            if state.work >= since + given.patience * max(since, given.early_units * self._unit):
                 return
-            state.tell("improving")
             if state.best is not mended:
+                state.tell("improving")
                 mended = state.best
                 if (penalised := self._choice.penalised(self._around)).any():
-                    self._search(penalised)
-            elif state.best is None or tries >= given.local_tries:
-                self._search_widely()
-                tries = 0
-            else:
-                self._size *= given.size_growth ** (1 if self._search(self._drawn(1)) else -1)
-                tries += 1
+                    self._search([Neighbourhood(penalised, self._around)])
+                continue
+            step, before, began = portfolio.next(), state.missing, state.work
+            state.tell("improving")
+            steps[step]()
+            portfolio.record(step, 1 - state.missing / before, state.work - began)
             if state.missing < (1 - given.little_gain) * missing:
-                missing, since, tries = state.missing, state.time, 0
+                missing, since = state.missing, state.work
+
+    def _branch(self) -> None:
+        """Grow the tree for a while. Its best node then stands in for the relaxation."""
+        state = self._state
+        until = state.work + self._seconds(self._given.local_time)
+        self._tree = tree = self._tree or Tree(state, self._relaxation)
+        while not (state.ending or tree.exhausted) and state.work < until:
+            tree.step()
+        self._choice.relaxed = tree.best_solution()
+        self._sub_mips.movable |= tree.moved
+        terms, upper = tree.cuts
+        short = np.isfinite(upper) & (np.diff(terms.indptr) <= self._given.short_cut)
+        self._sub_mips.cuts = Cuts(terms[short], upper[short])
+
+    def _round_node(self) -> None:
+        """RENS at the tree's best nodes, whose branches have settled what is dearest to round."""
+        nodes = [self._tree.unvisited_solution() for _ in range(self._abreast) if self._tree]
+        if drawn := [Neighbourhood(self._choice.unrounded(x), x) for x in nodes if x is not None]:
+            self._search(drawn)
+        else:
+            self._branch()
 
     @property
     def _around(self) -> Floats:
@@ -73,41 +112,44 @@ class NeighbourhoodSearch:
 
     def _round(self) -> None:
         if (unrounded := self._choice.unrounded(self._start)).any():
-            self._search(unrounded)
+            self._search([Neighbourhood(unrounded, self._start)])
         else:
             self._sub_mips.dispatch(self._start)
 
     def _seconds(self, units: float) -> float:
-        return max(units * self._time_unit, self._given.least_seconds)
+        return max(units * self._unit, self._given.least_seconds)
 
     def _drawn(self, sizes: int, *, local: bool = True) -> Bools:
         size = int(sizes * self._size)
-        return self._choice.around(self._around, self._sub_mips.movable, size, local=local)
+        movable = self._tree.moved if self._tree else self._sub_mips.movable
+        return self._choice.around(self._around, movable, size, local=local)
 
-    def _search(self, decisions: Bools) -> bool:
-        """Dive, then let the solver try. Says whether it solved the sub-MIP."""
-        self._sub_mips.dive(decisions, self._around, self._seconds(1), self._random)
+    def _search(self, neighbourhoods: list[Neighbourhood]) -> bool:
+        """Dive, then let the solver try. Says whether it solved the sub-MIPs within their work."""
+        self._sub_mips.dive_each(neighbourhoods, self._seconds(1), self._random)
         if self._state.ending:
             return False
         seconds = self._seconds(self._given.local_time)
-        return self._sub_mips.search(decisions, self._around, seconds).status is Status.OPTIMAL
+        results = self._sub_mips.search_each(neighbourhoods, seconds)
+        return all(r.status is Status.OPTIMAL and (r.work or 0) <= seconds for r in results)
+
+    def _search_locally(self) -> None:
+        drawn = [Neighbourhood(self._drawn(1), self._around) for _ in range(self._abreast)]
+        growth = self._given.size_growth ** (1 if self._search(drawn) else -1)
+        self._size = min(growth * self._size, len(self._start))
 
     def _search_widely(self) -> None:
         """RINS (Danna, Rothberg and Le Pape 2005), widened by what a dive finds fractional."""
         state, sub_mips, differing = self._state, self._sub_mips, self._choice.differing
-        opened = self._drawn(self._given.wide_sizes, local=False) | differing(self._around)
+        around, sizes = self._around, self._given.wide_sizes
+        opened = [self._drawn(sizes, local=False) | differing(around) for _ in range(self._abreast)]
         self._lean = not self._lean
-        fractional = sub_mips.dive(
-            opened, self._around, self._seconds(2), self._random, wide=True, lean=self._lean
+        drawn = [Neighbourhood(decisions, around) for decisions in opened]
+        fractional = sub_mips.dive_each(
+            drawn, self._seconds(2), self._random, wide=True, lean=self._lean
         )
-        if state.ending:
-            return
-        if state.best is None:
-            fractional, self._size = opened, 2 * self._size
-        opened = fractional | differing(self._around)
-        found = sub_mips.search(opened, self._around, self._seconds(1), wide=True).bound
-        # The sub-MIP contains the relaxation's solution. If its bound has risen far above the
-        # relaxation's and close to the best schedule, the whole model's is likely to do the same.
-        gap, end = state.search.settings.gap, state.search.end
-        stalled = meets_gap(end.objective, found, gap) and not meets_gap(found, end.bound, gap)
-        self._stalls = self._stalls + 1 if stalled else 0
+        if not state.ending:
+            around, chosen = self._around, opened if state.best is None else fractional
+            # The solver's own heuristics are slow, so they take turns with the dives that are.
+            drawn = [Neighbourhood(decisions | differing(around), around) for decisions in chosen]
+            sub_mips.search_each(drawn, self._seconds(1), wide=self._lean or state.best is None)

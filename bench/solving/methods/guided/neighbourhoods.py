@@ -29,7 +29,7 @@ class Neighbourhoods:
     ) -> None:
         self._given, self._width = parameters, parameters.usual_hours * per_hour
         self._reach = parameters.reach_hours * per_hour
-        self._system, self._relaxed, self._random = system, relaxed, random
+        self._system, self.relaxed, self._random = system, relaxed, random
         self._integers = np.flatnonzero(system.model.integer)
 
     def unrounded(self, x: Floats) -> Bools:
@@ -39,14 +39,14 @@ class Neighbourhoods:
 
     def differing(self, x: Floats) -> Bools:
         """The decisions in which `x` is not the relaxation's solution, or is not whole."""
-        moved: Bools = self._system.model.integer & (np.abs(x - self._relaxed) > WHOLE)
+        moved: Bools = self._system.model.integer & (np.abs(x - self.relaxed) > WHOLE)
         return moved | self.unrounded(x)
 
     def penalised(self, x: Floats) -> Bools:
         """The decisions of the few blocks in a limit that `x` pays to break, near those periods."""
         system, model = self._system, self._system.model
-        excess = np.where(model.column_owner < 0, model.cost * (x - self._relaxed), 0)
-        dear = excess > self._given.penalty_share * abs(model.cost @ (x - self._relaxed))
+        excess = np.where(model.column_owner < 0, model.cost * (x - self.relaxed), 0)
+        dear = excess > self._given.penalty_share * abs(model.cost @ (x - self.relaxed))
         rows = model.matrix[system.linking :]
         cells = np.zeros((len(model.owners) + 1, system.period.max(initial=0) + 1), dtype=bool)
         for row in np.flatnonzero(abs(rows) @ dear):
@@ -64,7 +64,7 @@ class Neighbourhoods:
         change of status in `x`.
         """
         system, at, random = self._system, self._integers, self._random
-        distance = np.abs(x - self._relaxed)[at]
+        distance = np.abs(x - self.relaxed)[at]
         differs, period, block = distance > WHOLE, system.period[at], system.block[at]
         changes = np.abs(x - x[system.before]) > WHOLE
         changes[system.before[changes]] = True

@@ -2,13 +2,13 @@
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-from bench.decomposition.boxstep import GenerationParameters
 from bench.decomposition.lazy_rows import FEW_ROWS
+from bench.decomposition.node_lp import NodeParameters
 from bench.storage.records import OptionValue
 
 
-class GuidedParameters(GenerationParameters):
-    """Each run stores these. A unit of time is what the build and the relaxation took."""
+class GuidedParameters(NodeParameters):
+    """Each run stores these. Times are of work, and their unit is what the relaxation took."""
 
     # Under a time limit, the relaxation leaves the rest of it for finding a schedule.
     relaxation_share: float = Field(0.7, gt=0, le=1)
@@ -40,22 +40,52 @@ class GuidedParameters(GenerationParameters):
     # share of what a new best schedule costs beyond the relaxation.
     few_blocks: NonNegativeInt = 12
     penalty_share: NonNegativeFloat = 0.002
-    # After this many local neighbourhoods in a row that gain little comes one that spans the
-    # horizon, with `wide_sizes` times the decisions.
-    local_tries: NonNegativeInt = 2
+    # A wide neighbourhood spans the horizon, with this many times the decisions.
     wide_sizes: PositiveInt = 4
+    # Of the other blocks' dispatch, a sub-MIP may change this many columns a period.
+    marginal_columns: NonNegativeInt = 60
+
+    # The tree counts units whose sizes are within this factor. At 0 it counts none.
+    size_ratio: NonNegativeFloat = 1.3
+    # It takes the units' convex hulls if their first bound closes this share of what is missing.
+    hull_share: NonNegativeFloat = 0.05
+    # Cuts end with a round that adds less than this share to what the earlier ones have gained.
+    cut_gain: NonNegativeFloat = 0.08
+    # Sub-MIPs get the cuts of up to this many terms.
+    short_cut: NonNegativeInt = 100
+    # A node is solved to this share of what is missing to the gap.
+    node_tolerance: NonNegativeFloat = 0.02
+    # Strong branching tries so many candidates on the master, and the best few with pricing.
+    candidates: PositiveInt = 6
+    priced_candidates: PositiveInt = 2
+    # A further one is priced only if the master rates it this many times the best so far.
+    overrated_by: NonNegativeFloat = 1.5
+    # Above this depth it tries `shallow_breadth` times as many.
+    shallow_depth: NonNegativeInt = 2
+    shallow_breadth: PositiveInt = 2
+
+    # The shares of work of local and wide neighbourhoods, of the tree, and of rounding its nodes.
+    local_share: NonNegativeFloat = 1
+    wide_share: NonNegativeFloat = 1
+    tree_share: NonNegativeFloat = 2
+    node_share: NonNegativeFloat = 1
+    # Each is weighed by its gain per work, in which each step keeps `memory` of the earlier ones.
+    memory: float = Field(0.5, ge=0, le=1)
+    least_weight: PositiveFloat = 0.15
     # A gain is little if it closes less than this share of what is missing to the gap.
     little_gain: float = Field(0.1, ge=0, lt=1)
-    # The search ends when it has gained little for this many units of time, or when `most_stalls`
-    # wide sub-MIPs in a row show that it is the bound that falls short.
-    patience: NonNegativeFloat = 8
-    most_stalls: NonNegativeInt = 2
+    # The search ends when it has gained little for `patience` times the work before that, which
+    # counts as at least `early_units`.
+    patience: NonNegativeFloat = 1
+    early_units: PositiveFloat = 8
 
     # A sub-MIP is solved to this share of the gap, beyond which little is left to gain.
     gap_share: NonNegativeFloat = 0.1
     # A local one gets this many units of time, and none gets less than `least_seconds`.
     local_time: PositiveFloat = 0.3
-    least_seconds: PositiveFloat = 1.0
+    least_seconds: PositiveFloat = 0.5
+    # One is skipped if its size alone promises this many times its work.
+    overrun: PositiveFloat = 2
     # A legal schedule is redispatched only while that has taken less than this share of the time.
     redispatch_share: NonNegativeFloat = 0.15
     # Beyond `few_rows` flow rows, it gets one with this share of the buses only if it has bound.

@@ -7,6 +7,7 @@ from time import perf_counter
 from bench.basics.deadline import Progress
 from bench.basics.gaps import meets_gap, rounding
 from bench.basics.memory import peak_memory_gb
+from bench.basics.work import WorkClock
 from bench.decomposition.blocks import BlockModel
 from bench.solving.methods.base import Job
 from bench.solving.methods.guided.parameters import DEFAULTS, GuidedParameters
@@ -23,7 +24,8 @@ class SearchState:
         self.job, self._started = job, perf_counter() - job.build_time
         limit = job.settings.time_limit
         deadline = min(job.watch.deadline, self._started + limit if limit else job.watch.deadline)
-        self.watch = replace(job.watch, deadline=deadline)
+        threads = job.settings.threads
+        self.watch = replace(job.watch, deadline=deadline, clock=WorkClock(), threads=threads)
         self.search = job.search()
         if (left := self.watch.limit()) is not None:
             seconds = min(self.time + left, limit or self.time + left)
@@ -35,6 +37,18 @@ class SearchState:
     @property
     def time(self) -> float:
         return perf_counter() - self._started
+
+    @property
+    def work(self) -> float:
+        """The deterministic time, by which all but the time limit is budgeted."""
+        return self.watch.clock.seconds
+
+    @property
+    def cutoff(self) -> float:
+        """The bound that would prove the best schedule to be within the gap."""
+        if (cost := self.search.end.objective) is None:
+            return math.inf
+        return cost - self.search.settings.gap * abs(cost) - rounding(cost) / 2
 
     @property
     def ending(self) -> Status | None:
@@ -49,10 +63,8 @@ class SearchState:
     @property
     def missing(self) -> float:
         """The dollars by which the gap is missed."""
-        end = self.search.end
-        if end.objective is None or end.bound is None:
-            return math.inf
-        return end.objective - end.bound - self.search.settings.gap * abs(end.objective)
+        bound = self.search.end.bound
+        return math.inf if bound is None else self.cutoff - bound
 
     def finish(self) -> None:
         """End the search short of the whole model."""

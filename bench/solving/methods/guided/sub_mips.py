@@ -1,11 +1,16 @@
 """Solving a neighbourhood: its sub-MIP by a dive and by the solver, then redispatch by one LP."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bench.basics.gaps import highest_cost_within, rounding
+from bench.basics.work import milp_work, side_by_side
+from bench.decomposition.cuts import Cuts
 from bench.decomposition.lp import NEGLIGIBLE, UnsolvedError, optimum, warm
 from bench.decomposition.presolve import Reduced, restricted
 from bench.solvers import Solver, SolverResult
@@ -16,50 +21,94 @@ from bench.solving.methods.guided.state import SearchState
 from bench.storage.records import Status
 from cases import InputError
 from formulations.ir import Bools, Floats
+from formulations.ir.pinning import with_rows
+
+_Prepared = Callable[[], Reduced | None]
+# The work of presolve for each nonzero, and a target that every schedule meets.
+_PRESOLVE_SECONDS, _ANY_COST = 6e-8, 1e18
+
+
+class Neighbourhood(NamedTuple):
+    """These integer columns may change, and the others keep their values in `around`."""
+
+    decisions: Bools
+    around: Floats
 
 
 class SubMips:
-    """`movable` are the columns that prices or a dispatch have moved, so far."""
+    """`movable` are the columns that prices or a dispatch have moved, so far.
+
+    All `seconds` are of work. `margin` is how far each column is from breaking even.
+    """
 
     def __init__(self, course: SearchState, movable: Bools, relaxed: Floats) -> None:
         self._state, self._system, self._given = course, course.system, course.parameters
         self.movable, self._relaxed = movable.copy(), relaxed
+        self.margin, self.cuts = np.zeros(len(movable)), Cuts.none(len(movable))
         solver, given = course.job.solver, course.job.settings.options
         self._options = {
             wide: brief_options(solver, given, wide=wide, parameters=self._given)
             for wide in (False, True)
         }
-        self._tight, self._redispatch_time = np.zeros(0, dtype=bool), 0.0
+        self._tight, self._redispatch_work = np.zeros(0, dtype=bool), 0.0
         self._separate(relaxed)
 
     def search(
         self, decisions: Bools, around: Floats, seconds: float, *, wide: bool = False
     ) -> SolverResult:
         """Let the solver change these integer columns of `around`, and offer what it finds."""
-        state = self._state
-        if (part := self._held(decisions | self._following(decisions, around), around)) is None:
-            return SolverResult(Status.INFEASIBLE)
-        settings, before = state.job.settings, state.search.end
-        target = None if before.bound is None else highest_cost_within(settings.gap, before.bound)
+        return self.search_each([Neighbourhood(decisions, around)], seconds, wide=wide)[0]
+
+    def search_each(
+        self, neighbourhoods: Sequence[Neighbourhood], seconds: float, *, wide: bool = False
+    ) -> list[SolverResult]:
+        """Search them side by side. Each result has the `work` that it took.
+
+        Solvers have no limit on work in common, so a sub-MIP is held to its node limit. One whose
+        size alone rules out `seconds` is skipped or, while there is no schedule, ends at the first.
+        """
+        state, solver, best = self._state, self._state.job.solver, self._state.best
+        given, before = state.job.settings, state.search.end
+        models = [self._prepared(*each) for each in neighbourhoods]
+        threads = given.threads if solver.reentrant else 1
         settings = replace(
-            settings,
-            gap=settings.gap * self._given.gap_share,
-            target=target,
-            time_limit=state.watch.limit(seconds),
+            given,
+            gap=given.gap * self._given.gap_share,
+            target=None if before.bound is None else highest_cost_within(given.gap, before.bound),
             options=self._options[wide],
-            start=None if state.best is None else state.best[part.columns],
+            threads=given.threads // threads,
         )
-        began = state.time
-        result = state.job.solver.solve(part.model, settings)
-        state.search.count(result)
-        if result.x is None or result.objective is None:
-            return result
-        for point in result.trajectory:
-            # A solution that is cheaper than the last one was withdrawn.
-            if point.x is not None and (point.objective or 0.0) >= result.objective:
-                state.offer(part.expand(point.x), began + result.load_time + point.time)
-        self._offer(part.expand(result.x), before.objective)
-        return result
+
+        def solve(prepare: _Prepared) -> tuple[Reduced | None, SolverResult, float]:
+            if (part := prepare()) is None:
+                return None, SolverResult(Status.INFEASIBLE, work=0.0), 0.0
+            size = part.model.size
+            large = milp_work(size.nonzeros, size.binaries) > self._given.overrun * seconds
+            if large and best is not None:
+                return None, SolverResult(Status.STOPPED, work=np.inf), 0.0
+            own = replace(
+                settings,
+                time_limit=state.watch.limit(),
+                start=None if best is None else best[part.columns],
+                target=_ANY_COST if large else settings.target,
+                root_work=None if best is None else seconds,
+            )
+            began, result = state.time, solver.solve(part.model, own)
+            iterations = size.rows if result.iterations is None else result.iterations
+            state.watch.clock.add(work := milp_work(size.nonzeros, iterations))
+            return part, replace(result, work=work), began + result.load_time
+
+        solved = side_by_side(solve, models, threads)
+        for part, result, began in solved:
+            state.search.count(result)
+            if part and result.x is not None and result.objective is not None:
+                known = state.search.end.objective
+                for point in result.trajectory:
+                    # A solution that is cheaper than the last one was withdrawn.
+                    if point.x is not None and (point.objective or 0.0) >= result.objective:
+                        state.offer(part.expand(point.x), began + point.time)
+                self._offer(part.expand(result.x), known)
+        return [result for _, result, _ in solved]
 
     def dive(
         self,
@@ -76,31 +125,51 @@ class SubMips:
         A `wide` dive goes on to its end even if it cannot beat the best schedule. A `lean` one
         changes only columns that have moved before.
         """
-        state, fractional = self._state, np.zeros_like(decisions)
-        free = decisions | self._following(decisions, around)
-        if lean:
-            free &= self.movable | (self._system.block < 0)
-        if part := self._held(free, around):
-            known, scale = state.search.end.objective, abs(self._system.cost(around))
-            noticeable = self._given.second_look * state.search.settings.gap * scale
-            dive = Dive(self._system, part, noticeable, state.watch.within(seconds), self._given)
-            if (x := dive.run(np.inf if wide or known is None else known, random)) is not None:
-                self._offer(part.expand(x), known)
+        only = [Neighbourhood(decisions, around)]
+        return self.dive_each(only, seconds, random, wide=wide, lean=lean)[0]
+
+    def dive_each(
+        self,
+        neighbourhoods: Sequence[Neighbourhood],
+        seconds: float,
+        random: np.random.Generator,
+        *,
+        wide: bool = False,
+        lean: bool = False,
+    ) -> list[Bools]:
+        """Dive in them side by side."""
+        state, system = self._state, self._system
+        known, scale = state.search.end.objective, abs(system.cost(self._relaxed))
+        noticeable = self._given.second_look * state.search.settings.gap * scale
+
+        def run(task: tuple[_Prepared, np.random.Generator]) -> tuple[Floats | None, Bools]:
+            fractional = np.zeros_like(self.movable)
+            if (part := task[0]()) is None:
+                return None, fractional
+            watch = state.watch.for_work(seconds)
+            dive = Dive(system, part, noticeable, watch, self._given)
+            x = dive.run(np.inf if wide or known is None else known, task[1])
+            state.watch.clock.add(watch.clock.seconds)
             fractional[part.columns] = dive.fractional
-        return fractional
+            return None if x is None else part.expand(x), fractional
+
+        models = [self._prepared(*each, lean=lean) for each in neighbourhoods]
+        tasks = zip(models, random.spawn(len(models)), strict=True)
+        dives = side_by_side(run, tasks, state.watch.threads)
+        for x, _ in dives:
+            if x is not None:
+                self._offer(x, state.search.end.objective)
+        return [fractional for _, fractional in dives]
 
     def _offer(self, x: Floats, known: float | None) -> None:
-        self._state.offer(x)
-        cost = self._system.cost(x)
-        better = known is None or cost < known - rounding(known)
-        began = self._state.time
-        affordable = self._redispatch_time < self._given.redispatch_share * began
-        legal = self._state.best is not None and self._system.cost(
-            self._state.best
-        ) <= cost + rounding(cost)
-        if better and not self._state.ending and (affordable or not legal):
+        state, cost = self._state, self._system.cost(x)
+        state.offer(x)
+        better, began = known is None or cost < known - rounding(known), state.work
+        affordable = self._redispatch_work < self._given.redispatch_share * began
+        legal = state.best is not None and self._system.cost(state.best) <= cost + rounding(cost)
+        if better and not state.ending and (affordable or not legal):
             self.dispatch(x)
-            self._redispatch_time += self._state.time - began
+            self._redispatch_work += state.work - began
 
     def dispatch(self, x: Floats) -> None:
         """Offer the cheapest dispatch of the decisions in `x`, under all flow limits."""
@@ -119,7 +188,7 @@ class SubMips:
         system, model = self._system, self._system.model
         while True:
             free = ~model.integer & (everything | (system.block >= 0) | self._loose())
-            if (part := self._held(free, x)) is None:
+            if (part := self._held(free, x)()) is None:
                 raise UnsolvedError
             found = part.expand(optimum(lp := warm(part.model), self._state.watch))
             rows = np.append(np.arange(system.rows), system.rows + np.flatnonzero(self._tight))
@@ -140,9 +209,19 @@ class SubMips:
         self._tight |= (flows.reach() < given.dense_share) | (flows.room(x) < given.spare_mw)
         self._tight |= len(flows) <= given.few_rows
 
-    def _held(self, free: Bools, x: Floats) -> Reduced | None:
+    def _prepared(self, decisions: Bools, around: Floats, *, lean: bool = False) -> _Prepared:
+        free = decisions | self._following(decisions, around)
+        free &= self.movable | (self._system.block < 0) | (not lean)
+        return self._held(free, around, self.cuts)
+
+    def _held(self, free: Bools, x: Floats, cuts: Cuts | None = None) -> _Prepared:
+        """The presolve is left to the caller, who may run several at once."""
         self._separate(x)
-        return restricted(self._system.with_flows(self._tight, free, x), free, x)
+        model = self._system.with_flows(self._tight, free, x)
+        if cuts:
+            model = with_rows(model, cuts.terms, np.full(len(cuts.upper), -np.inf), cuts.upper)
+        self._state.watch.clock.add(_PRESOLVE_SECONDS * model.matrix.nnz)
+        return partial(restricted, model, free, x)
 
     def _following(self, decisions: Bools, around: Floats) -> Bools:
         """The continuous columns that may follow a change in these decisions."""
@@ -159,9 +238,20 @@ class SubMips:
         opened &= within(self._given.own_reach_hours)
         # A limit's violation belongs to no one period.
         near = within(self._given.reach_hours) | (system.across_periods & (system.block < 0))
-        near &= self.movable | self._loose()
+        near &= self._marginal()
         following: Bools = ~system.model.integer & (opened | near)
         return following
+
+    def _marginal(self) -> Bools:
+        """The movable columns; once there is a schedule, those nearest to breaking even."""
+        system = self._system
+        marginal = self.movable | self._loose()
+        offers = marginal & ~system.model.integer & (system.model.column_owner >= 0)
+        at = np.flatnonzero(offers & (self.margin > NEGLIGIBLE))
+        at = at[np.lexsort((self.margin[at], system.period[at]))]
+        rank = np.arange(len(at)) - np.searchsorted(system.period[at], system.period[at])
+        marginal[at[rank >= self._given.marginal_columns]] = self._state.best is None
+        return marginal
 
     def _loose(self) -> Bools:
         """The columns outside the blocks, such as slack and renewables.
@@ -178,21 +268,20 @@ def repaired(
 ) -> Floats:
     """`x`, with the blocks of these columns on their own best schedules at the prices.
 
-    One for which the solver finds none in `seconds` stays as it is.
+    One for which the solver finds none in `seconds` of work stays as it is.
     """
     system, solver, settings, x = course.system, course.job.solver, course.job.settings, x.copy()
     priced = replace(system.model, cost=system.priced_cost(prices))
     options = brief_options(solver, settings.options, wide=False, parameters=course.parameters)
+    gap = course.parameters.repair_gap
+    settings = replace(settings, gap=gap, options=options, root_work=seconds)
     for block in np.setdiff1d(system.block[columns], -1):
         if course.ending:
             break
         at = np.flatnonzero(system.block == block)
         model = submodel(priced, np.flatnonzero(system.model.row_owner == block), at)
-        limit = course.watch.limit(seconds)
-        result = solver.solve(
-            model,
-            replace(settings, gap=course.parameters.repair_gap, time_limit=limit, options=options),
-        )
+        result = solver.solve(model, replace(settings, time_limit=course.watch.limit()))
+        course.watch.clock.add(milp_work(model.size.nonzeros, result.iterations or 0))
         course.search.count(result)
         if result.x is not None:
             x[at] = result.x
