@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bench.pricing import Prices, prices, write_prices
     from bench.regression import compare
     from bench.reporting import write_report as report
+    from bench.reporting.explanation import explain
     from bench.sequential import Versus, versus
     from bench.solutions.solution import Solution
     from bench.solvers import get_solver, register_solver, solver_names
@@ -48,6 +49,7 @@ __all__ = [
     "case_names",
     "check",
     "compare",
+    "explain",
     "export",
     "get_method",
     "get_solver",
@@ -88,6 +90,7 @@ _HOMES = {
     "bench.pricing": ("Prices", "prices", "write_prices"),
     "bench.regression": ("compare",),
     "bench.reporting": ("report",),
+    "bench.reporting.explanation": ("explain",),
     "bench.storage.frames": ("load_prices", "load_results"),
     "bench.solving.methods": ("Guided", "Method", "get_method", "method_names", "register_method"),
     "bench.solutions.solution": ("Solution",),

@@ -7,6 +7,7 @@ from cases.moved import moved_module
 from cases.offers import Offers
 from formulations.approximations.sketch import Sketch
 from formulations.common.rules import UnhandledRule, handles
+from formulations.common.text import explained
 from formulations.ir import Model
 from formulations.ir.expr import Expr, column, grouping
 from formulations.outside.program import Program
@@ -42,6 +43,7 @@ __all__ = [
     "Variant",
     "build",
     "column",
+    "explained",
     "get_units",
     "get_variant",
     "grouping",

@@ -21,6 +21,7 @@ COMMANDS: list[str] = [
     "verify",
     "prices",
     "export",
+    "explain",
     "list",
     "report",
     "pack",
