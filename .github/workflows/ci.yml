@@ -22,6 +22,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - run: sudo apt-get update && sudo apt-get install --yes glpk-utils
       - name: Tests, benchmarks and the regression gate
         run: bash .ci/run
       - name: Publish the gate's summary

@@ -20,6 +20,7 @@ from formulations.ir.expr import Expr, widened
 
 # A row that a sound variant has too is this much dearer to break, so a variant's own go first.
 _TRUSTED = 1e4
+_DEFINING = 10.0
 # A schedule comes from a solver, and is no more exact than this many MW.
 _LEEWAY = 1e-6
 _DECIMALS = 4
@@ -54,6 +55,9 @@ def cutting_rows(
     trusted = {row[1:] for other in sound for row in _rows(build(case, other).model)}
     largest = np.array([max([1, *(abs(value) for _, value in row.terms)]) for row in rows])
     price = np.where([row[1:] in trusted for row in rows], _TRUSTED, 1) / largest
+    if variant.program:
+        # None of its rows is known to be sound. Its equations mostly define columns.
+        price *= np.where([row.lower == row.upper for row in rows], _DEFINING, 1)
     elastic = _elastic(problem, schedule, price)
     x = get_solver("highs").solve(elastic, Settings(time_limit=TIME_LIMIT)).x
     if x is None:

@@ -35,6 +35,8 @@ from cases.files import write_atomically
 from cases.loading import schedule_json
 from formulations import UnhandledRule, Variant, get_variant
 from formulations.catalogue.tight import strongest
+from formulations.outside.features import simplified, uses
+from formulations.outside.program import ProgramError
 from formulations.units.registry import DEFAULT_UNITS
 
 __all__ = ["REFUSED_PATHS", "WALKS", "CheckResult", "check", "save_fault"]
@@ -91,16 +93,18 @@ def check(
     chosen = None if method is None else get_method(method)
     kind_of_judge, plan = _plan(variant, chosen)
     unfinished: list[Case] = []
-    judge_of = partial(
-        kind_of_judge,
-        variant=variant,
-        solver=solver,
-        second_solver=second_opinion(solver),
-        unfinished=unfinished,
-    )
+    refused: set[str] = set()
+    solvers = {"solver": solver, "second_solver": second_opinion(solver)}
+
+    def judge_of(case: Case) -> Judge:
+        # Nearly every drawn case has some feature that a program leaves out.
+        if program := variant.program:
+            refused.update({use.key for use in uses(case, variant.offers)} - {*program.handles})
+            case = simplified(case, program.handles)
+        return kind_of_judge(case, variant=variant, unfinished=unfinished, **solvers)
+
     found: list[Fault] = []
     failures: Counter[FaultKind] = Counter()
-    refused: set[str] = set()
     probes = 0
     with plugin_faults():
         for trial in range(trials):
@@ -125,6 +129,9 @@ def check(
         ]
         if kind_of_judge is Judge:
             smallest = [_with_rows(fault, variant) for fault in smallest]
+    if not probes:
+        keys = ", ".join(sorted(refused))
+        raise InputError(f"{variant.name} cannot be checked: it refuses every case, for {keys}.")
     return CheckResult(
         variant.name,
         reference_for(variant.offers).name,
@@ -183,5 +190,9 @@ def _size(fault: Fault) -> tuple[bool, bool, int]:
 def _same_fault(
     judge_of: JudgeOf, kind: FaultKind, case: Case, pinned: Paths | None
 ) -> Fault | None:
-    fault = judge_of(case).fault(pinned)
+    try:
+        fault = judge_of(case).fault(pinned)
+    except ProgramError:
+        # A program may fail on a case that has shrunk to nothing. The fault that was found stands.
+        return None
     return fault if fault and fault.kind is kind else None
