@@ -92,12 +92,11 @@ class MirSeparator:
         return self._in_columns(sorted(found, key=lambda cut: -cut.efficacy)[:most])
 
     def _substituted(self, rows: csr_array, x: Floats, slack: Floats, inside: Floats) -> csr_array:
-        """Bound substitution: a continuous column makes way for the slack of a row that limits it."""
+        """Bound substitution: a continuous column makes way for the slack of a row on it."""
         row, column, value = self._entries
         distance, width = slack[row] / np.abs(value), np.bincount(row)[row]
-        nearer = (distance <= inside[column] + _TIGHT) & (x > self._lower[: len(x)] + _TIGHT)[
-            column
-        ]
+        raised = x > self._lower[: len(x)] + _TIGHT
+        nearer = (distance <= inside[column] + _TIGHT) & raised[column]
         single = _best_of_each(np.flatnonzero((width == 1) & nearer), column, distance)
         inside[column[single]] = distance[single]
         shared = np.flatnonzero((width > 1) & (distance < _TIGHT) & (inside[column] > _TIGHT))
@@ -150,7 +149,7 @@ class MirSeparator:
         return _Rounded(best.max(), _Row(columns, cut), float(whole[0] + cut @ origin))
 
     def _in_columns(self, found: list[_Rounded]) -> Cuts:
-        """The cuts without slacks. A tiny term is dropped, and the limit eased by what it can be."""
+        """The cuts without slacks. A tiny term is dropped, and the limit eased to match."""
         count, columns = len(found), self._columns
         if not count:
             return Cuts.none(columns)

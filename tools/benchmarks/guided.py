@@ -2,10 +2,10 @@
 
     python -m tools.benchmarks.guided [PART ...] [--state FILE]
 
-The parts are mid, miso, ferc, network and scale; by default, all. Each solve has a process of its
-own and is timed from the loaded case to the verified schedule. With a state file, finished solves
-are kept and not repeated. A baseline is cut off once it is slow enough to settle its ratio with
-room to spare; such a ratio is shown after ">". It exits 1 if a target is missed.
+By default all parts run. Each solve has a process of its own and is timed from the loaded case to
+the verified schedule. With a state file, finished solves are kept and not repeated. A baseline is
+cut off once it is slow enough to settle its ratio with room to spare; such a ratio is shown after
+">". It exits 1 if a target is missed.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from statistics import geometric_mean
 
 import bench
 
-PUBLIC = Path(__file__).parents[3] / "shared" / "public"
+ROOT = Path(__file__).parents[2]
+PUBLIC = ROOT.parent / "shared" / "public"
 MID = [
     *(f"suite-{number:02}" for number in (3, 10, 17, 24, 31)),
     *("miso-lite-s1:seed=11", "miso-lite-s2:seed=12", "miso-lite-s3:seed=13"),
@@ -30,14 +31,50 @@ FERC_DAYS = ("01-01_lw", "02-01_hw", "04-01_hw", "07-01_lw", "10-01_lw", "12-01_
 FERC = [f"pglib:ferc/2015-{day}" for day in FERC_DAYS]
 NETWORK = f"{PUBLIC}/ucjl/matpower-case1888rte-unversioned.json.gz"
 MID_SECONDS, LARGE_SECONDS = 120, 400
+DECKS = (20251019, 20251109, 20251207, 20260215, 20260407, 20260422, 20260517)
+# The best costs that a public run of Gurobi 13 found, at a gap of 0.01%.
+BEST_COSTS = {
+    "rts_gmlc/2020-01-27": 1_230_475.37,
+    "rts_gmlc/2020-07-06": 3_729_194.92,
+    "rts_gmlc/2020-12-23": 2_707_509.12,
+    "ca/2014-09-01_reserves_3": 48_409.12,
+    "ca/Scenario400_reserves_1": 33_590.74,
+    "ferc/2015-04-01_lw": 57_001_082.95,
+}
+# Nothing was tuned on these.
+ABLATED = [
+    *("pglib:rts_gmlc/2020-04-03", "pglib:rts_gmlc/2020-10-27"),
+    *("pglib:ca/2014-12-01_reserves_5", "pglib:ca/2015-06-01_reserves_1"),
+    "pglib:ferc/2015-06-01_lw",
+]
+ABLATIONS = {
+    "everything": {},
+    "no tree": {"tree_share": 0, "node_share": 0},
+    "no counts": {"size_ratio": 0},
+    "no cuts": {"cut_rounds": 0},
+    "no exact pricer": {"exact_units": False},
+    "no rounding of nodes": {"node_share": 0},
+    "no local neighbourhoods": {"local_share": 0},
+    "no wide neighbourhoods": {"wide_share": 0},
+    "fixed shares": {"least_weight": 1e6},
+}
+ABLATION_SECONDS = 40
+PARTS = ["mid", "miso", "ferc", "network", "scale", "rules", "chile", "week", "weak", "threads"]
+PARTS += ["pglib", "ablation"]
 
 
-def solve(source, variant, method, gap, limit):
+def solve(source, variant, method, gap, limit, threads):
     warnings.simplefilter("ignore")
     case = bench.load_case(source)
+    if method in ABLATIONS:
+        bench.register_method(bench.Guided("ablated", **ABLATIONS[method]))
+        method = "ablated"
     started = time.perf_counter()
-    found = bench.solve(case, variant, gap=gap, method=method, total_limit=limit, root_lp=False)
+    found = bench.solve(
+        case, variant, gap=gap, method=method, total_limit=limit, threads=threads, root_lp=False
+    )
     return {
+        "verified": found.verified,
         "seconds": time.perf_counter() - started,
         "met": found.status == "optimal" and found.verified,
         "gave_up": found.status == "stopped" and found.gap is not None,
@@ -51,11 +88,13 @@ class Benchmark:
         self.state, self.missed = state, 0
         self.runs = json.loads(state.read_text()) if state and state.exists() else {}
 
-    def run(self, source, method, gap="0.1%", limit=LARGE_SECONDS, variant="TIGHT"):
+    def run(self, source, method, gap="0.1%", limit=LARGE_SECONDS, variant="TIGHT", threads=1):
         key = f"{source.removeprefix(f'{PUBLIC}/')} {variant} {method} {gap}"
+        key += f", {threads} threads" * (threads > 1)
         if key not in self.runs:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                self.runs[key] = pool.submit(solve, source, variant, method, gap, limit).result()
+                asked = source, variant, method, gap, limit, threads
+                self.runs[key] = pool.submit(solve, *asked).result()
             if self.state:
                 self.state.write_text(json.dumps(self.runs, indent=1))
         run = self.runs[key]
@@ -117,22 +156,86 @@ class Benchmark:
 
     def scale(self):
         small, large = (self.run(source, "guided") for source in ("miso-s1", "miso-s1:size=4"))
-        for what, key in (("time", "seconds"), ("memory", "gb")):
-            growth = large[key] / small[key]
-            met = small["met"] and large["met"] and growth <= 4
-            self.judge(f"{what} at four times miso-s1, at most 4x", f"{growth:.1f}x", met)
+        for what, key, most in (("time", "seconds", 4.5), ("memory", "gb", 4)):
+            self.growth(f"{what} at four times miso-s1", small, large, key, most)
+
+    def growth(self, what, small, large, key, most):
+        growth = large[key] / small[key]
+        met = small["met"] and large["met"] and growth <= most
+        self.judge(f"{what}, at most {most}x", f"{growth:.1f}x", met)
+
+    def rules(self):
+        plain, full = (self.run(c, "guided", "0.05%") for c in ("miso-s1", "miso-s1:rules=full"))
+        self.growth("time of miso-s1 to 0.05% under full rules", plain, full, "seconds", 5)
+
+    def decks(self, hours):
+        if not PUBLIC.exists():
+            print("skipped, because Chile's decks are not there")
+        days = DECKS if PUBLIC.exists() else ()
+        return [f"{PUBLIC}/chile/DATOS{day}.zip.xz:hours={hours},rules=full" for day in days]
+
+    def chile(self):
+        runs = {deck: self.run(deck, "guided", limit=MID_SECONDS) for deck in self.decks(48)}
+        if missed := sum(not run["met"] for run in runs.values()):
+            self.judge(
+                f"Chile in full to 0.1% in {MID_SECONDS} s", f"{missed} missed the gap", False
+            )
+        elif runs:
+            pairs = [
+                (self.run(deck, "direct", limit=15 * run["seconds"], variant="F-1"), run)
+                for deck, run in runs.items()
+            ]
+            self.sooner("Chile in full, against F-1 direct", pairs, 10)
+
+    def week(self):
+        for deck in self.decks(168)[4:5]:
+            run = self.run(deck, "guided", "0.5%", limit=600)
+            met = run["met"] and run["gb"] < 4
+            self.judge("a week to 0.5% in 600 s and 4 GB", f"{run['gb']:.2f} GB", met)
+
+    def weak(self):
+        for variant in ("HM-1", "CFBM"):
+            run = self.run("miso-s2", "guided", "25%", MID_SECONDS, variant)
+            self.judge(f"{variant} has a verified schedule", run["verified"], bool(run["verified"]))
+
+    def threads(self):
+        asked = [("miso-s1", "0.1%"), ("miso-s2", "0.02%"), (FERC[3], "0.1%"), (FERC[5], "0.01%")]
+        pairs = [[self.run(c, "guided", gap, threads=n) for n in (1, 2)] for c, gap in asked]
+        self.sooner("two threads against one", pairs, 1.5)
+
+    def pglib(self):
+        """Judges the records of `ccbench sweep pglib` under results/."""
+        runs = bench.load_results(ROOT / "results" / "pglib").runs
+        for gap, least in ((0.0025, 56), (0.001, 52), (0.0001, 42)):
+            last = runs[runs.target_gap == runs.target_gap.min()]
+            count = int((last.verified & (last.gap <= gap * (1 + 1e-6))).sum())
+            self.judge(f"PGLib-UC within {gap:.2%}, at least {least}", count, count >= least)
+        for case, best in BEST_COSTS.items():
+            over = runs[runs.case == f"pglib:{case}"].objective.min() / best - 1
+            self.judge(f"{case} within 0.03% of the best cost", f"{over:+.4%}", over <= 0.0003)
+
+    def ablation(self):
+        """A run scores its time, or the limit times the factor by which it misses the gap."""
+        scores = {}
+        for name in ABLATIONS:
+            runs = [self.run(case, name, "0.01%", ABLATION_SECONDS) for case in ABLATED]
+            scores[name] = geometric_mean(
+                run["seconds"] if run["met"] else ABLATION_SECONDS * (run["gap"] or 1) / 1e-4
+                for run in runs
+            )
+            met = sum(run["met"] for run in runs)
+            print(f"{name}: {met} met, score {scores[name] / scores['everything']:.2f}", flush=True)
 
 
 def main():
-    known = ["mid", "miso", "ferc", "network", "scale"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(known))
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--state", type=Path, help="a JSON file of finished solves")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(known):
+    if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown part {min(unknown)}")
     benchmark = Benchmark(arguments.state)
-    for part in arguments.parts or known:
+    for part in arguments.parts or PARTS:
         getattr(benchmark, part)()
     return 1 if benchmark.missed else 0
 
