@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from bench.storage.frames import load_prices, load_results
     from bench.storage.records import Status
     from bench.sweeps import sweep
+    from bench.tightness import diagnose
     from cases import InputError, case_names, register_case, save_case
     from formulations import (
         get_units,
@@ -49,6 +50,7 @@ __all__ = [
     "case_names",
     "check",
     "compare",
+    "diagnose",
     "explain",
     "export",
     "get_method",
@@ -96,6 +98,7 @@ _HOMES = {
     "bench.solutions.solution": ("Solution",),
     "bench.solvers": ("get_solver", "register_solver", "solver_names"),
     "bench.sweeps": ("sweep",),
+    "bench.tightness": ("diagnose",),
     "cases": ("InputError", "case_names", "register_case", "save_case"),
     "formulations": (
         *("get_units", "register_units", "unit_models"),

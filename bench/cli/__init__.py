@@ -29,6 +29,7 @@ COMMANDS: list[str] = [
     "schema",
     "check",
     "hull",
+    "diagnose",
     "compare",
     "gate",
 ]

@@ -35,7 +35,7 @@ def check(
     from rich.progress import Progress
 
     from bench import checking
-    from bench.checking.account import schedule_lines
+    from bench.checking.account import row_lines, schedule_lines
     from bench.plugins import load_plugins
 
     load_plugins(plugin)
@@ -67,6 +67,7 @@ def check(
             f"  Schedule: {schedule_path}",
         ]
         lines += [f"  {line}" for line in schedule_lines(fault.case, fault.schedule)]
+        lines += [f"  {line}" for line in row_lines(fault.rows)]
         if fault.pinned:
             lines.append("  The fault shows with the configurations pinned to this path.")
     if result.refused:
