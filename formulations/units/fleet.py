@@ -1,6 +1,7 @@
 """The regular units' variables, on which every part of a unit model writes its rows."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -72,6 +73,13 @@ class UnitFleet:
     def level(self) -> Expr:
         """The output above the minimum, and 0 while off."""
         return self.power - self.data.curves.minimum * self.on
+
+    @cached_property
+    def products(self) -> Expr:
+        """What is held of each of `data.reserve_offers` while on."""
+        data, offers = self.data, self.data.reserve_offers
+        has_room = self.on.nonzero() & (data.top > data.floor)
+        return offers.hold(self.builder, "unit_product", has_room[offers.holder])
 
     @property
     def falling_reserve(self) -> Expr:

@@ -33,10 +33,7 @@ def unit_supply(units: UnitFleet, case: Case, *, exact_switches: bool) -> Supply
         power += trajectories.total(lambda point: point.mw)
         units.pay(trajectories.total(lambda point: point.cost))
     if offers.labels:
-        span = data.top - data.floor
-        held = offers.hold(
-            builder, "unit_product", (units.on.nonzero() & (span > 0))[offers.holder]
-        )
+        span, held = data.top - data.floor, units.products
         offers.require_status(builder, "unit_product", held, units.on, span)
         spare = units.level - data.floor * units.on
         offers.require_room(builder, "unit_product", held, units.reserve, spare)

@@ -3,6 +3,7 @@
 import re
 
 from cases.errors import InputError, did_you_mean
+from formulations.units.products import product_ceilings
 from formulations.units.published.carrion_arroyo import CA
 from formulations.units.published.knueven_ostrowski_watson import KOW
 from formulations.units.published.morales_latorre_ramos import MLR
@@ -14,9 +15,16 @@ DEFAULT_UNITS = Units(
     "one binary, matched start costs, and segments limited along the ramps",
     source="ccbench's own choice of published rows",
 )
+PRODUCTS = DEFAULT_UNITS.but(
+    "products",
+    "the default, with reserve products limited near starts and stops",
+    source="ccbench, from inequalities that `diagnose` found",
+    extras=(product_ceilings,),
+)
 
 _BUILT_IN = {units.name.casefold(): units for units in (DEFAULT_UNITS, CA, OAV, MLR, KOW)}
-_MODELS = dict(_BUILT_IN)
+# Released plugins were free to use the newer name, so they still may.
+_MODELS = _BUILT_IN | {PRODUCTS.name: PRODUCTS}
 
 
 def register_units(units: Units) -> Units:

@@ -71,7 +71,7 @@ def test_the_first_three_parts_mix_freely(base, field, giver):
 def test_the_manuals_example_runs_and_is_exact():
     (code,) = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
     exec(code, {})
-    (name,) = unit_models().keys() - PINNED.keys()
+    (name,) = unit_models().keys() - {*PINNED, "products"}
     assert_exact(name, range(14))
     assert "unit_stop" not in [
         b.name for b in build(load_case(CASE), f"F-1:units={name}").model.column_blocks

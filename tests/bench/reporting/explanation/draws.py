@@ -15,10 +15,13 @@ SEEDS = [119, 116, 19, 151, 15, 96, 35, 74, 29, 0, 8, "rare"]
 
 
 def rare_case():
-    """Two sizes of offline offer, and counted moves between twin configurations."""
+    """Two sizes of offline offer, a slow stop, and counted moves between twin configurations."""
     draft = json.loads((ROOT / "tests" / "data" / "market" / "products.json").read_text())
     offers = {"regulation up": {"offline_maximum": 5}, "spinning": {"offline_maximum": 9}}
     draft["thermal_generators"]["peaker"]["reserve_offers"] = offers
+    steam = draft["thermal_generators"]["steam"]
+    steam |= {"time_up_minimum": 4, "ramp_down_limit": 5}
+    steam["ramp_shutdown_limit"] = steam["power_output_minimum"]
     name, plant = next(iter(draft["combined_cycle_plants"].items()))
     key = next(key for key, offer in plant["configurations"].items() if offer["turbines"])
     plant["configurations"]["twin"] = plant["configurations"][key]
