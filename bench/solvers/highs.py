@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from highspy import Highs
 
 _FEASIBLE = 2
-# HiGHS offers to stop between rounds of cuts. One takes this much work, times the nonzeros squared.
-_ROUND_SECONDS, _FEWEST_ROUNDS = 8e-11, 4
+# The work of a round of cuts, for each pair of a row and a nonzero.
+_ROUND_SECONDS, _FEWEST_ROUNDS = 4e-10, 4
 _PRESOLVED = (
     r"Solving MIP model with:\s+(?P<rows>\d+) rows?\s+(?P<columns>\d+) cols? "
     r"\((?P<binaries>\d+) binary, (?P<integers>\d+) integer.*\s+(?P<nonzeros>\d+) nonzero"
@@ -128,10 +128,7 @@ class HighsSolver(NativeSolver):
             with raised_afterwards() as errors, ExitStack() as stack:
                 if is_mip:
                     read = stack.enter_context(log_taken_over(highs, settings.log_path, root))
-                    rounds = (settings.root_work or math.inf) / (
-                        _ROUND_SECONDS * (model.matrix.nnz + 1) ** 2
-                    )
-                    follow(highs, recorder, root, read, errors, _FEWEST_ROUNDS + rounds)
+                    follow(highs, recorder, root, read, errors, _root_rounds(model, settings))
                 recorder.start()
                 highs.run()
                 recorder.stop()
@@ -156,6 +153,12 @@ class HighsSolver(NativeSolver):
         if is_mip:
             return root.added_to(result, branched=result.nodes > 1)
         return replace(result, duals=np.array(solution.row_dual) if solution.dual_valid else None)
+
+
+def _root_rounds(model: Model, settings: Settings) -> float:
+    """HiGHS has no option to end its cuts, but offers to stop between their rounds."""
+    each = _ROUND_SECONDS * model.size.rows * model.size.nonzeros
+    return _FEWEST_ROUNDS + settings.root_work / each if settings.root_work and each else math.inf
 
 
 def _start_from(highs: "Highs", start: Floats) -> None:

@@ -30,8 +30,9 @@ class NeighbourhoodSearch:
             course.system, relaxation.x, self._random, self._given, per_hour
         )
         self._start, self._unit = relaxation.x, course.work
-        self._size, self._lean = float(self._given.first_size), False
+        self._size, self._wide_time, self._lean = float(self._given.first_size), 1.0, False
         self._tree: Tree | None = None
+        self._plants = owned_by(course.system.model, "combined_cycle_plants")
         self._abreast = course.watch.threads
 
     def run(self) -> None:
@@ -54,20 +55,24 @@ class NeighbourhoodSearch:
         shares = [given.local_share, given.wide_share, given.tree_share, given.node_share]
         portfolio = Portfolio(shares, given.memory, given.least_weight)
         missing, since, mended = state.missing, state.work, None
-        while not state.ending and not (self._tree and self._tree.exhausted):
+        # The solver's cuts mend a plant's weak LP as the tree cannot, so its turn comes sooner.
+        little, largest = given.little_gain, np.inf
+        if (self._choice.unrounded(self._relaxation.x) & self._plants).any():
+            little = given.little_gain_with_plants
+            largest = state.system.model.integer.sum() / given.wide_sizes
+        while not (state.ending or self._size > largest or (self._tree and self._tree.exhausted)):
             if state.work >= since + given.patience * max(since, given.early_units * self._unit):
                 return
+            state.tell("improving")
             if state.best is not mended:
-                state.tell("improving")
                 mended = state.best
                 if (penalised := self._choice.penalised(self._around)).any():
                     self._search([Neighbourhood(penalised, self._around)])
                 continue
             step, before, began = portfolio.next(), state.missing, state.work
-            state.tell("improving")
             steps[step]()
             portfolio.record(step, 1 - state.missing / before, state.work - began)
-            if state.missing < (1 - given.little_gain) * missing:
+            if state.missing < (1 - little) * missing:
                 missing, since = state.missing, state.work
 
     def _branch(self) -> None:
@@ -101,8 +106,7 @@ class NeighbourhoodSearch:
         So the plants get legal paths first, and the regular units if that is not enough.
         """
         state, prices = self._state, self._relaxation.center
-        plants = owned_by(state.system.model, "combined_cycle_plants")
-        for group in (plants, ~plants):
+        for group in (self._plants, ~self._plants):
             unrounded = self._choice.unrounded(self._start) & group
             if state.best is None and not state.ending and unrounded.any():
                 state.tell("repairing")
@@ -152,4 +156,7 @@ class NeighbourhoodSearch:
             around, chosen = self._around, opened if state.best is None else fractional
             # The solver's own heuristics are slow, so they take turns with the dives that are.
             drawn = [Neighbourhood(decisions | differing(around), around) for decisions in chosen]
-            sub_mips.search_each(drawn, self._seconds(1), wide=self._lean or state.best is None)
+            seconds, wide = self._seconds(self._wide_time), self._lean or state.best is None
+            results = sub_mips.search_each(drawn, seconds, wide=wide)
+            if state.best is around and any(r.status is Status.STOPPED for r in results):
+                self._wide_time *= self._given.wide_time_growth

@@ -42,6 +42,8 @@ class GuidedParameters(NodeParameters):
     penalty_share: NonNegativeFloat = 0.002
     # A wide neighbourhood spans the horizon, with this many times the decisions.
     wide_sizes: PositiveInt = 4
+    # It gets a unit of time, which grows by this after one that was cut short and found nothing.
+    wide_time_growth: float = Field(2, ge=1)
     # Of the other blocks' dispatch, a sub-MIP may change this many columns a period.
     marginal_columns: NonNegativeInt = 60
 
@@ -74,6 +76,7 @@ class GuidedParameters(NodeParameters):
     least_weight: PositiveFloat = 0.15
     # A gain is little if it closes less than this share of what is missing to the gap.
     little_gain: float = Field(0.1, ge=0, lt=1)
+    little_gain_with_plants: float = Field(0.4, ge=0, lt=1)
     # The search ends when it has gained little for `patience` times the work before that, which
     # counts as at least `early_units`.
     patience: NonNegativeFloat = 1
