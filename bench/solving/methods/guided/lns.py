@@ -51,8 +51,8 @@ class NeighbourhoodSearch:
     def _improve(self) -> None:
         """Work on the schedule and the bound in turn, for as long as the gap keeps closing."""
         state, given = self._state, self._given
-        steps = [self._search_locally, self._search_widely, self._branch, self._round_node]
-        shares = [given.local_share, given.wide_share, given.tree_share, given.node_share]
+        steps = [self._search_locally, self._branch, self._round_node, self._search_widely]
+        shares = [given.local_share, given.tree_share, given.node_share, given.wide_share]
         portfolio = Portfolio(shares, given.memory, given.least_weight)
         missing, since, mended = state.missing, state.work, None
         # The solver's cuts mend a plant's weak LP as the tree cannot, so its turn comes sooner.
@@ -130,7 +130,7 @@ class NeighbourhoodSearch:
 
     def _search(self, neighbourhoods: list[Neighbourhood]) -> bool:
         """Dive, then let the solver try. Says whether it solved the sub-MIPs within their work."""
-        self._sub_mips.dive_each(neighbourhoods, self._seconds(1), self._random)
+        self._sub_mips.dive_each(neighbourhoods, self._seconds(self._given.dive_time), self._random)
         if self._state.ending:
             return False
         seconds = self._seconds(self._given.local_time)
@@ -150,7 +150,7 @@ class NeighbourhoodSearch:
         self._lean = not self._lean
         drawn = [Neighbourhood(decisions, around) for decisions in opened]
         fractional = sub_mips.dive_each(
-            drawn, self._seconds(2), self._random, wide=True, lean=self._lean
+            drawn, self._seconds(1), self._random, wide=True, lean=self._lean
         )
         if not state.ending:
             around, chosen = self._around, opened if state.best is None else fractional

@@ -88,8 +88,9 @@ class _Point(NamedTuple):
 class Dive:
     """Large units go first, which leaves the small ones to make up for them.
 
-    A step that costs more than `noticeable` dollars is also tried the other way. `fractional` marks
-    the columns that were fractional, or that changed, on the way.
+    A step rounds a run: the columns of consecutive periods with one value. If it costs more than
+    `noticeable` dollars it is also tried the other way. When work runs short, it rounds several.
+    `fractional` marks the columns that were fractional, or that changed, on the way.
     """
 
     def __init__(
@@ -103,7 +104,7 @@ class Dive:
         self._given = parameters
         self._model, self._noticeable, self._deadline = part.model, noticeable, watch
         self._lp, at = warm(part.model), part.columns
-        self._megawatts = system.megawatts[at]
+        self._megawatts, self._block = system.megawatts[at], system.block[at]
         self._goes_on = (system.before[at] != at) & (np.diff(at, prepend=-2) == 1)
         self.fractional: Bools = np.zeros(len(at), dtype=bool)
 
@@ -112,21 +113,42 @@ class Dive:
         integer = self._model.integer
         size = self._megawatts * np.exp(self._given.dive_noise * random.normal(size=len(integer)))
         point = first = self._solved(cutoff)
+        clock, steps = self._deadline.clock, 0
+        began = clock.seconds
         while point and first:
             share = np.where(integer, point.x - np.floor(point.x + WHOLE), 0)
             fractional = share > WHOLE
             self.fractional |= fractional | (integer & (np.abs(point.x - first.x) > WHOLE))
             if not fractional.any():
                 return point.x
-            run = self._heaviest_run(point.x, fractional * size * share * (1 - share))
-            rounded = self._rounded(run, point, cutoff)
-            point = rounded or (self._rounded(run[:1], point, cutoff) if len(run) > 1 else None)
+            run = np.cumsum(~self._goes_on | (np.abs(np.diff(point.x, prepend=0)) > WHOLE))
+            weight = np.bincount(run, fractional * size * share * (1 - share))
+            order = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
+            # Rounding brings new fractions, so half of the work is kept for those.
+            left = max(self._deadline.work_limit - clock.seconds, WHOLE) / 2
+            at_once = int(len(order) * (clock.seconds - began) / max(steps, 1) / left)
+            steps += 1
+            if at_once > 1 and (rounded := self._all_rounded(run, order[:at_once], point, cutoff)):
+                point = rounded
+                continue
+            heaviest = np.flatnonzero(run == order[0])
+            rounded = self._rounded(heaviest, point, cutoff)
+            if not rounded and len(heaviest) > 1:
+                rounded = self._rounded(heaviest[:1], point, cutoff)
+            point = rounded
         return None
 
-    def _heaviest_run(self, x: Floats, weight: Floats) -> Ints:
-        """The columns of consecutive periods with one value whose weights add up to the most."""
-        run = np.cumsum(~self._goes_on | (np.abs(np.diff(x, prepend=0)) > WHOLE))
-        return np.flatnonzero(run == np.bincount(run, weight).argmax())
+    def _all_rounded(self, run: Ints, chosen: Ints, point: _Point, cutoff: float) -> _Point | None:
+        """Round the first of these runs in each block at once, or let them go again."""
+        firsts = np.unique(self._block[np.searchsorted(run, chosen)], return_index=True)[1]
+        columns = np.flatnonzero(np.isin(run, chosen[firsts])).astype(np.int32)
+        held, basis = np.ceil(point.x[columns] - self._given.round_up_from), self._lp.getBasis()
+        self._lp.changeColsBounds(len(columns), columns, held, held)
+        if not (found := self._solved(cutoff)):
+            bounds = self._model.lower[columns], self._model.upper[columns]
+            self._lp.changeColsBounds(len(columns), columns, *bounds)
+            self._lp.setBasis(basis)
+        return found
 
     def _rounded(self, columns: Ints, point: _Point, cutoff: float) -> _Point | None:
         """Hold the columns at the cheaper of their two whole values, or let them go again."""

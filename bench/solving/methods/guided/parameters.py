@@ -13,6 +13,8 @@ class GuidedParameters(NodeParameters):
     # Under a time limit, the relaxation leaves the rest of it for finding a schedule.
     relaxation_share: float = Field(0.7, gt=0, le=1)
 
+    # The units of time for a dive, if it is not wide.
+    dive_time: PositiveFloat = 0.5
     # A dive first rounds up from here, since too much capacity is the cheaper mistake.
     round_up_from: float = Field(0.3, ge=0, le=1)
     # The spread of the random factor on each decision's weight, which makes dives differ.
@@ -89,6 +91,8 @@ class GuidedParameters(NodeParameters):
     least_seconds: PositiveFloat = 0.5
     # One is skipped if its size alone promises this many times its work.
     overrun: PositiveFloat = 2
+    # While there is no schedule, one that promises this many times its work ends at the first.
+    first_overrun: PositiveFloat = 0.25
     # A legal schedule is redispatched only while that has taken less than this share of the time.
     redispatch_share: NonNegativeFloat = 0.15
     # Beyond `few_rows` flow rows, it gets one with this share of the buses only if it has bound.

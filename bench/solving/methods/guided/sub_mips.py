@@ -83,7 +83,9 @@ class SubMips:
             if (part := prepare()) is None:
                 return None, SolverResult(Status.INFEASIBLE, work=0.0), 0.0
             size = part.model.size
-            large = milp_work(size.nonzeros, size.binaries) > self._given.overrun * seconds
+            large = milp_work(size.nonzeros, size.binaries) > seconds * (
+                self._given.overrun if best is not None else self._given.first_overrun
+            )
             if large and best is not None:
                 return None, SolverResult(Status.STOPPED, work=np.inf), 0.0
             own = replace(
