@@ -68,13 +68,17 @@ class MirSeparator:
         self._integer = np.pad(model.integer, (0, slacks + 1))
         entries = blocks.tocoo()
         kept = ~model.integer[entries.col]
-        self._entries = entries.row[kept], entries.col[kept], entries.data[kept]
+        self._entries = (
+            entries.row[kept].astype(np.int64),
+            entries.col[kept].astype(np.int64),
+            entries.data[kept],
+        )
 
     def cuts(self, x: Floats, most: int, clock: WorkClock) -> Cuts:
         """The cuts that `x` breaks the most. Every solution of the model keeps them."""
         slack = np.maximum(self._limits - self._terms @ x, 0)
         z = np.concatenate([x, slack, [1]])
-        inside = np.minimum(z - self._lower, self._upper - z) * ~self._integer
+        inside = np.where(self._integer, 0, np.minimum(z - self._lower, self._upper - z))
         tight = self._own + np.flatnonzero(slack[self._own :] < 10 * _TIGHT)
         rows = self._substituted(self._equations[tight], x, slack, inside[: len(x)].copy())
         clock.add(_SECONDS_A_NONZERO * self._terms.nnz)
@@ -210,7 +214,7 @@ def _aggregated(
             return
         used, added = used | {int(pivot[0])}, _row(rows, pivot[0])
         columns, place = np.unique(np.append(row.columns, added.columns), return_inverse=True)
-        values = np.bincount(place, np.append(row.values, pivot[1] * added.values))
+        values = np.bincount(place, np.append(row.values, pivot[1] * added.values)).astype(float)
         row = _Row(columns[kept := np.abs(values) >= _ZERO], values[kept])
 
 

@@ -25,8 +25,9 @@ UNLIMITED = (-np.inf, np.inf)
 class NodeParameters(GenerationParameters):
     # At first a branch's price is at most this share of what its MW earn at the usual price.
     first_branch_step: PositiveFloat = 0.5
-    # Whether dynamic programming prices the regular units, where it can, instead of their LP.
-    exact_units: bool = True
+    # From this many unit-periods on, regular units are priced exactly. A smaller case is soon
+    # done, and would notice the time that the pricer takes to load.
+    exact_from: NonNegativeInt = 10_000
     # The most rounds of cuts at the root, and the most cuts in each.
     cut_rounds: NonNegativeInt = 8
     cuts_a_round: PositiveInt = 200
@@ -62,7 +63,8 @@ class NodeRelaxation(LazyRowGeneration):
             np.full(linking, parameters.first_step), parameters.first_branch_step * megawatts
         )
         self._relaxed = root.lagrangian.of(system)
-        units = unit_pricer(system.problem, watch.threads) if parameters.exact_units else None
+        large = system.problem.commitment.constant.size >= parameters.exact_from
+        units = unit_pricer(system.problem, watch.threads) if large else None
         self._lagrangian = Lagrangian(system, None, [units]) if units else self._relaxed
         x, self.bound = self._lagrangian.at(self.center, watch)
         mixed = np.zeros(len(x), dtype=bool)

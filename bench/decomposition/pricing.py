@@ -135,7 +135,8 @@ class Pricing:
             watch.clock.add(_SECONDS_A_COLUMN * len(at))
             return pricer.minimise(cost[at])
 
-        tasks = [*((pricer.columns, pricer) for pricer in self._pricers), *self.batches]
+        tasks: list[tuple[Ints, Pricer | MilpPricer]] = [(p.columns, p) for p in self._pricers]
+        tasks += self.batches
         x, bound = np.zeros(len(cost)), 0.0
         found = side_by_side(priced, tasks, 1 if self._shared else watch.threads)
         for (at, _), (solution, value) in zip(tasks, found, strict=True):

@@ -52,7 +52,7 @@ ABLATIONS = {
     "no tree": {"tree_share": 0, "node_share": 0},
     "no counts": {"size_ratio": 0},
     "no cuts": {"cut_rounds": 0},
-    "no exact pricer": {"exact_units": False},
+    "no exact pricer": {"exact_from": 10**9},
     "no rounding of nodes": {"node_share": 0},
     "no local neighbourhoods": {"local_share": 0},
     "no wide neighbourhoods": {"wide_share": 0},

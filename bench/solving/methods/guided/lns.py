@@ -44,7 +44,7 @@ class NeighbourhoodSearch:
         while state.best is None and not state.ending and self._size < decisions:
             self._search_widely()
             self._size *= 2 if state.best is None else 1
-        if state.best is not None and self._size < decisions:
+        if np.isfinite(state.missing) and self._size < decisions:
             with suppress(UnsolvedError):
                 self._improve()
 

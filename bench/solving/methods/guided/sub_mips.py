@@ -83,9 +83,8 @@ class SubMips:
             if (part := prepare()) is None:
                 return None, SolverResult(Status.INFEASIBLE, work=0.0), 0.0
             size = part.model.size
-            large = milp_work(size.nonzeros, size.binaries) > seconds * (
-                self._given.overrun if best is not None else self._given.first_overrun
-            )
+            overrun = self._given.first_overrun if best is None else self._given.overrun
+            large = milp_work(size.nonzeros, size.binaries) > overrun * seconds
             if large and best is not None:
                 return None, SolverResult(Status.STOPPED, work=np.inf), 0.0
             own = replace(

@@ -95,7 +95,8 @@ class Tree:
 
     def _note(self) -> None:
         bound = min(self._closed, self._open[0].bound if self._open else np.inf)
-        self._state.search.note(self._state.time, bound=bound)
+        if np.isfinite(bound):
+            self._state.search.note(self._state.time, bound=bound)
 
     def _solution(self, node: _Node) -> Floats:
         return self._root if node.change is None else self._root + node.change.toarray()[0]

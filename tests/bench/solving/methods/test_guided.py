@@ -30,9 +30,9 @@ EXPECTED = json.loads((DATA / "expected.json").read_text())
 
 @pytest.fixture(autouse=True)
 def small_neighbourhoods(monkeypatch):
-    """Small cases then pass through every stage, as large ones do, on a busy machine too."""
+    """Small cases then pass through every stage, as large ones do."""
     monkeypatch.setattr(
-        bench.get_method("guided"), "parameters", GuidedParameters(first_size=8, least_seconds=60)
+        bench.get_method("guided"), "parameters", GuidedParameters(first_size=8, least_seconds=0.05)
     )
 
 
@@ -125,7 +125,9 @@ def test_a_variant_with_free_columns_and_rows_across_plants():
     assert_agrees(DATA / "small-0.json", bench.get_variant("F-1").plus("odd", odd))
 
 
-def test_a_killed_run_is_recovered_from_its_checkpoints(tmp_path):
+def test_a_killed_run_is_recovered_from_its_checkpoints(tmp_path, monkeypatch):
+    # With no patience, the search goes from its first schedule to the whole model.
+    monkeypatch.setattr(bench.get_method("guided"), "parameters", GuidedParameters(patience=0))
     case, asked = congested(), spec(method="guided")
     asked, file = asked.model_copy(update={"gaps": [0.05, 0.0]}), tmp_path / "checkpoints"
 

@@ -67,7 +67,7 @@ def test_the_tree_neither_passes_the_optimum_nor_offers_an_illegal_schedule(seed
         if (optimum := bench.solve(case, variant, gap=0, root_lp=False).objective) is None:
             continue
         # With cuts, with the exact pricer alone, and with the units' hulls.
-        how = [{}, {"cut_rounds": 0}, {"hull_share": 0}][seed % 3]
+        how = [{}, {"exact_from": 0, "cut_rounds": 0}, {"exact_from": 0, "hull_share": 0}][seed % 3]
         slack, dearer = 1e-3 + 1e-7 * abs(optimum), optimum + 0.1 * abs(optimum) + 1
         search, tree, root = grown(case, variant, dearer, 12, **how)
         end = search.search.end
