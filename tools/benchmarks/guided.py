@@ -44,8 +44,7 @@ BEST_COSTS = {
 # Nothing was tuned on these.
 ABLATED = [
     *("pglib:rts_gmlc/2020-04-03", "pglib:rts_gmlc/2020-10-27"),
-    *("pglib:ca/2014-12-01_reserves_5", "pglib:ca/2015-06-01_reserves_1"),
-    "pglib:ferc/2015-06-01_lw",
+    *("pglib:ca/2014-12-01_reserves_5", "pglib:ferc/2015-06-01_lw"),
 ]
 ABLATIONS = {
     "everything": {},
@@ -58,7 +57,7 @@ ABLATIONS = {
     "no wide neighbourhoods": {"wide_share": 0},
     "fixed shares": {"least_weight": 1e6},
 }
-ABLATION_SECONDS = 40
+ABLATION_SECONDS = 30
 PARTS = ["mid", "miso", "ferc", "network", "scale", "rules", "chile", "week", "weak", "threads"]
 PARTS += ["pglib", "ablation"]
 

@@ -216,7 +216,7 @@ def test_forgotten_limits_are_caught_and_the_case_keeps_one(monkeypatch):
 
 
 def test_the_rules_that_a_variant_refuses_are_named(monkeypatch):
-    monkeypatch.setattr("bench.checking.trials.plant_paths", lambda *_: ())
+    monkeypatch.setattr("bench.checking.trials.plant_paths", lambda *_: [None])
     result = check(get_variant("F-1").plus("mine", lambda fleet: None), trials=8)
     assert result.passed and "period_minutes" in result.refused
 
