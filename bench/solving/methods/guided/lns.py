@@ -56,12 +56,12 @@ class NeighbourhoodSearch:
         portfolio = Portfolio(shares, given.memory, given.least_weight)
         missing, since, mended = state.missing, state.work, None
         # The solver's cuts mend a plant's weak LP as the tree cannot, so its turn comes sooner.
-        little, largest = given.little_gain, np.inf
+        little, early, largest = given.little_gain, given.early_units, np.inf
         if (self._choice.unrounded(self._relaxation.x) & self._plants).any():
-            little = given.little_gain_with_plants
+            little, early = given.little_gain_with_plants, given.early_units_with_plants
             largest = state.system.model.integer.sum() / given.wide_sizes
         while not (state.ending or self._size > largest or (self._tree and self._tree.exhausted)):
-            if state.work >= since + given.patience * max(since, given.early_units * self._unit):
+            if state.work >= since + given.patience * max(since, early * self._unit):
                 return
             state.tell("improving")
             if state.best is not mended:

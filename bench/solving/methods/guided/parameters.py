@@ -82,7 +82,8 @@ class GuidedParameters(NodeParameters):
     # The search ends when it has gained little for `patience` times the work before that, which
     # counts as at least `early_units`.
     patience: NonNegativeFloat = 1
-    early_units: PositiveFloat = 8
+    early_units: PositiveFloat = 64
+    early_units_with_plants: PositiveFloat = 8
 
     # A sub-MIP is solved to this share of the gap, beyond which little is left to gain.
     gap_share: NonNegativeFloat = 0.1
