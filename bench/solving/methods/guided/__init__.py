@@ -1,11 +1,12 @@
 """The `guided` method: relax, round, improve by sub-MIPs and branching, then solve it whole."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
 from pydantic import JsonValue
+from threadpoolctl import threadpool_limits
 
 from bench.basics.deadline import Deadline
 from bench.basics.gaps import highest_cost_within
@@ -53,7 +54,9 @@ class Guided(Method):
     def solve(self, job: Job) -> Search:
         if job.preparation.flow_limits or job.preparation.commitments:
             raise InputError(f"The method {self.name} takes no prepared flow rows or commitments.")
-        return guided_search(job, self.parameters)
+        # Idle BLAS threads spin, on the cores that the method's own threads need.
+        with threadpool_limits(1, "blas") if job.settings.threads > 1 else nullcontext():
+            return guided_search(job, self.parameters)
 
 
 def guided_search(job: Job, parameters: GuidedParameters = DEFAULTS) -> Search:
