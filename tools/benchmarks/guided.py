@@ -41,7 +41,7 @@ BEST_COSTS = {
     "ca/Scenario400_reserves_1": 33_590.74,
     "ferc/2015-04-01_lw": 57_001_082.95,
 }
-# Nothing was tuned on these.
+# Of these, only 2020-10-27 had a part in tuning, and only of `early_units`.
 ABLATED = [
     *("pglib:rts_gmlc/2020-04-03", "pglib:rts_gmlc/2020-10-27"),
     *("pglib:ca/2014-12-01_reserves_5", "pglib:ferc/2015-06-01_lw"),
