@@ -93,7 +93,10 @@ class MirSeparator:
                     cuts += [self._rounded(row.columns, sign * row.values, z) for sign in (1, -1)]
             clock.add(_SECONDS_A_TRY * len(cuts))
             found += sorted(filter(None, cuts), key=lambda cut: -cut.efficacy)[:1]
-        return self._in_columns(sorted(found, key=lambda cut: -cut.efficacy)[:most])
+        terms, upper = self._in_columns(sorted(found, key=lambda cut: -cut.efficacy)[:most])
+        # Efficacies are overrated where `x` lies at an integer column's fractional bound.
+        broken = terms @ x > upper
+        return Cuts(terms[broken], upper[broken])
 
     def _substituted(self, rows: csr_array, x: Floats, slack: Floats, inside: Floats) -> csr_array:
         """Bound substitution: a continuous column makes way for the slack of a row on it."""
