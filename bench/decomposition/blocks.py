@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from bench.decomposition.lazy_rows import FlowRows
+from bench.decomposition.lazy_rows import DenseLimits, FlowRows
 from formulations import Problem
 from formulations.ir import Bools, Floats, Ints, Model
 from formulations.ir.expr import widened
@@ -45,6 +45,11 @@ class BlockModel:
             row_blocks=(),
         )
         self.linking_rows = self.model.matrix[self.linking :]
+        is_limit = np.zeros(self.rows, dtype=bool)
+        for rows in base.row_blocks:
+            is_limit[rows.span] = rows.name.startswith("limit_")
+        is_limit &= base.row_owner < 0
+        self.dense = DenseLimits(self.model, np.flatnonzero(is_limit[self.order]))
         owner = self.model.column_owner
         self.block: Ints = np.where(np.isin(owner, base.row_owner), owner, -1)
         # The period of each linking row if it is a balance row, and otherwise -1.
@@ -75,6 +80,13 @@ class BlockModel:
         return np.isin(np.arange(len(self.period)), rows.col[np.isin(rows.row, spanning)])
 
     @property
+    def limited_rows(self) -> Ints:
+        """The linking rows that have a limit, and are not left out."""
+        limited = np.isfinite(self.model.row_lower) | np.isfinite(self.model.row_upper)
+        limited[: self.linking] = limited[self.dense.left_out] = False
+        return np.flatnonzero(limited)
+
+    @property
     def price_count(self) -> int:
         return self.rows - self.linking + len(self.flows)
 
@@ -102,13 +114,24 @@ class BlockModel:
         earned = linking @ self.linking_rows + self.flows.charges(flows)
         return np.asarray(self.model.cost - earned)
 
+    def kept_by(self, x: Floats) -> bool:
+        """Whether `x` keeps the lazy rows."""
+        return not len(self.dense.broken(self.model, x)) and self.flows.kept_by(x)
+
     def with_flows(self, rows: Bools, free: Bools, x: Floats) -> Model:
-        """The model with some flow rows, in which all but the `free` columns are held at `x`."""
-        at, flows = np.flatnonzero(free), self.flows
+        """The model with some flow rows, in which all but the `free` columns are held at `x`.
+
+        The dense limits that are left out have no bounds.
+        """
+        at, flows, model = np.flatnonzero(free), self.flows, self.model
+        if len(idle := self.dense.left_out):
+            lower, upper = model.row_lower.copy(), model.row_upper.copy()
+            lower[idle], upper[idle] = -np.inf, np.inf
+            model = replace(model, row_lower=lower, row_upper=upper)
         part = flows.written(rows, at)
         terms = csr_array((part.data, at[part.indices], part.indptr), (part.shape[0], len(x)))
         upper = flows.room(np.where(free, 0, x))[rows]
-        return with_rows(self.model, terms, np.full(len(upper), -np.inf), upper)
+        return with_rows(model, terms, np.full(len(upper), -np.inf), upper)
 
 
 def balance_periods(model: Model) -> Ints:

@@ -41,6 +41,15 @@ class GenerationParameters(Data):
     primal_from_round: PositiveInt = 18
     # Beyond this many linking rows, the dual simplex method with steepest edges is always quicker.
     many_linking_rows: NonNegativeInt = 2000
+    # If they are also this share of all rows, one LP takes over after `seeding_rounds`, which find
+    # most of the lazy rows that it needs.
+    whole_lp_share: NonNegativeFloat = 0.03
+    seeding_rounds: PositiveInt = 2
+    # A master of `purge_from` columns starts anew if its solution and the last `kept_solutions` of
+    # pricing need less than `purge_share` of them.
+    purge_from: NonNegativeInt = 5000
+    kept_solutions: PositiveInt = 2
+    purge_share: float = Field(0.6, ge=0, lt=1)
 
 
 DEFAULTS = GenerationParameters()

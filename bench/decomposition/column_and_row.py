@@ -1,7 +1,8 @@
 """A variant's LP relaxation under all flow limits, solved on the few columns that prices move."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from bench.decomposition.boxstep import (
 )
 from bench.decomposition.master import CompactMaster
 from bench.decomposition.pricing import Lagrangian
+from bench.decomposition.whole_lp import whole_optimum
 from cases.model import Case, CostPoint, ThermalGenerator
 from cases.transform.periods import per_period
 from formulations.common.curves import lower_hull
-from formulations.ir import Floats
+from formulations.ir import Bools, Floats
 
 _SAME = 1e-7
 _EXACT = 1e-8
@@ -45,7 +47,9 @@ class LazyRowGeneration(ColumnGeneration):
 class Relaxation(LazyRowGeneration):
     """Column-and-row generation (Sadykov and Vanderbeck 2013).
 
-    A column joins the master once a pricing solution differs in it from the first.
+    A column joins the master once a pricing solution differs in it from the master's base. As the
+    prices settle, most columns cease to matter, and the master is purged of them, as a bundle is
+    compressed. `moved` marks all that have ever been in it.
     Raises UnsolvedError if time runs out, or if there seems to be no optimum.
     """
 
@@ -65,23 +69,53 @@ class Relaxation(LazyRowGeneration):
         lower, _ = self.lagrangian.at(self.center - step, watch)
         first, self.bound = self.lagrangian.at(self.center, watch)
         higher, _ = self.lagrangian.at(self.center + step, watch)
-        self.x = np.nan_to_num(first, posinf=0, neginf=0)
+        self.x = self._at_center = np.nan_to_num(first, posinf=0, neginf=0)
         self.master = CompactMaster(system, self.x, parameters)
+        self.moved: Bools = np.zeros(len(first), dtype=bool)
+        self._recent = deque[Floats](maxlen=parameters.kept_solutions)
         self._free(lower, first, higher)
-        self.solved = False
+        self.solved, self._purged_at = False, self.bound
 
     def rounds(self) -> Iterator[None]:
         """Yield after each round, until `x` is the relaxation's optimum."""
-        yield from self.iterate(_EXACT)
-        self.solved = self.within(_EXACT)
+        given, system = self._parameters, self.system
+        most = max(given.many_linking_rows, given.whole_lp_share * system.rows)
+        if len(system.limited_rows) <= most:
+            yield from self.iterate(_EXACT)
+            self.solved = self.within(_EXACT)
+            return
+        yield from islice(self.iterate(_EXACT), given.seeding_rounds)
+        x, prices = whole_optimum(system, self.deadline)
+        priced, bound = self.lagrangian.at(prices, self.deadline)
+        self.x, self.cost, self.solved = x, system.cost(x), True
+        self.moved |= _differing(self.master.base, [x, priced])
+        self._record(prices, bound)
+        yield
+
+    def _solve_master(self) -> MasterSolution:
+        given, size = self._parameters, self.master.free.sum()
+        # Only a higher bound allows another purge, so that the rounds cannot cycle.
+        if size >= given.purge_from and self.bound > self._purged_at:
+            kept = _differing(self._at_center, [self.x, *self._recent])
+            if kept.sum() < given.purge_share * size:
+                self.master = self.master.purged(self._at_center, kept)
+                self._purged_at = self.bound
+        return super()._solve_master()
 
     def _generate(self, prices: Floats) -> tuple[float, int]:
         x, bound = self.lagrangian.at(prices, self.deadline)
+        self._recent.append(x)
+        if bound > self.bound:
+            self._at_center = np.nan_to_num(x, posinf=0, neginf=0)
         return bound, self._free(x)
 
     def _free(self, *solutions: Floats) -> int:
-        moved = [np.abs(x - self.master.base) > _SAME for x in solutions]
-        return self.master.grow(np.logical_or.reduce(moved))
+        self.moved |= (differing := _differing(self.master.base, solutions))
+        return self.master.grow(differing)
+
+
+def _differing(base: Floats, solutions: Sequence[Floats]) -> Bools:
+    return np.asarray(np.logical_or.reduce([np.abs(x - base) > _SAME for x in solutions]))
 
 
 def first_curve(unit: ThermalGenerator) -> list[CostPoint]:

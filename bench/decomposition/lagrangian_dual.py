@@ -65,7 +65,7 @@ class LagrangianDual(LazyRowGeneration):
         self.system = system = BlockModel(build(case, variant, flow_limits=[]))
         relaxation = _relaxed(system, case, self.deadline.share(_RELAXATION_SHARE))
         super().__init__(system.model, len(relaxation.center), relaxation.usual, _PARAMETERS)
-        self.center, relaxed, free = relaxation.center, relaxation.x, relaxation.master.free
+        self.center, relaxed, free = relaxation.center, relaxation.x, relaxation.moved
         del relaxation
         self._lagrangian, self.upper = _exact(system), np.inf
         x, self.bound = self._lagrangian.at(self.center, NEVER)

@@ -1,4 +1,4 @@
-"""Lazy constraints: a flow limit gets its PTDF row only once a solution has broken it."""
+"""Lazy constraints: a flow limit, or another dense one, is left out until a solution breaks it."""
 
 from collections.abc import Callable
 from itertools import compress
@@ -7,13 +7,15 @@ import numpy as np
 from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack, vstack
 
 from formulations import FlowLimit, Problem
-from formulations.ir import Bools, Floats, Ints
+from formulations.ir import Bools, Floats, Ints, Model
 from formulations.ir.expr import widened
 from formulations.system.flows import TOLERANCE, Flows
 
 # A solver may miss a flow row by this much, which is still inside the verifier's tolerance.
 _MISSED_MW = 1e-3
 SPARE_MW, FEW_ROWS = 1.0, 200
+# A limit is dense beyond this many terms, and broken beyond this amount.
+DENSE_TERMS, _MISSED = 300, 1e-5
 
 
 def solve_with_lazy_rows(
@@ -123,3 +125,22 @@ class FlowRows:
         paid[self._priced] = x[self._columns :]
         found = self._flows.grid.loaded(self._flows.injection.value(x), 1, paid + TOLERANCE)
         return sorted(set(found).difference(self.limits), key=FlowLimit.sort_key)
+
+
+class DenseLimits:
+    """The dense `rows` among a model's `limits`, as those on an interface's flow are."""
+
+    def __init__(self, model: Model, limits: Ints) -> None:
+        self.rows: Ints = limits[np.diff(model.matrix.indptr)[limits] > DENSE_TERMS]
+        self._terms, self._needed = model.matrix[self.rows], np.zeros(len(self.rows), dtype=bool)
+
+    @property
+    def left_out(self) -> Ints:
+        return self.rows[~self._needed]
+
+    def broken(self, model: Model, x: Floats) -> Ints:
+        """The rows that `x` breaks, which from now on are not left out."""
+        used = self._terms @ x
+        excess = np.maximum(used - model.row_upper[self.rows], model.row_lower[self.rows] - used)
+        self._needed |= excess > _MISSED
+        return self.rows[excess > _MISSED]

@@ -198,16 +198,23 @@ class CompactMaster(RestrictedMaster):
         self, system: BlockModel, base: Floats, parameters: GenerationParameters = DEFAULTS
     ) -> None:
         # With many linking rows the solves are long, and exact edge weights pay.
-        model, linking = system.model, slice(system.linking, None)
-        limited = np.isfinite(model.row_lower[linking]) | np.isfinite(model.row_upper[linking])
-        self._long = limited.sum() > parameters.many_linking_rows
-        super().__init__(model, base, LONG_SOLVES if self._long else SHORT_SOLVES, system.flows)
+        self._long = len(limited := system.limited_rows) > parameters.many_linking_rows
+        options = LONG_SOLVES if self._long else SHORT_SOLVES
+        super().__init__(system.model, base, options, system.flows)
         self._system, self._parameters, self._rounds = system, parameters, 0
         self.free: Bools = np.zeros(len(base), dtype=bool)
         # How often each flow row has left, and how many free columns each block's row has.
         self._left, self._filled = _NONE, np.zeros(system.linking, dtype=int)
-        self._add_model_rows(system.linking + np.flatnonzero(limited))
+        self._add_model_rows(limited)
         self._box(self._rows)
+
+    def purged(self, base: Floats, kept: Bools) -> "CompactMaster":
+        """A master with the same flow rows, in which only the `kept` columns leave a new base."""
+        smaller = CompactMaster(self._system, base, self._parameters)
+        smaller.grow(kept)
+        smaller.add_flow_rows(self._rows[self._rows >= self._system.rows] - self._system.rows)
+        smaller._left = self._left
+        return smaller
 
     def grow(self, wanted: Bools) -> int:
         """Free these columns, and say how many were not free."""
@@ -243,9 +250,9 @@ class CompactMaster(RestrictedMaster):
         return self._solve(lowest, highest, self._system.linking, watch)
 
     def guard(self, x: Floats) -> bool:
-        """Separation: take in the worst flow rows that `x` breaks, and say if there were any.
+        """Separation: take in the worst lazy rows that `x` breaks, and say if there were any.
 
-        Those on which it has room leave, unless they have come back too often.
+        Flow rows on which it has room leave, unless they have come back too often.
         """
         flows, given = self._flows, self._parameters
         flows.add_broken(x)
@@ -260,7 +267,10 @@ class CompactMaster(RestrictedMaster):
         worst = broken[np.argsort(room[broken] / (flows.rating[broken] + 1), kind="stable")]
         if len(worst := worst[: max(given.rows_at_once, int(given.worst_share * len(worst)))]):
             self.add_flow_rows(worst)
-        return bool(len(worst))
+        if len(dense := np.setdiff1d(self._system.dense.broken(self._model, x), self._rows)):
+            self._add_model_rows(dense)
+            self._box(dense)
+        return bool(len(worst) or len(dense))
 
     def add_flow_rows(self, chosen: Ints) -> None:
         rows, room = self._system.rows + chosen, self._flows.room(self.base)[chosen]

@@ -41,33 +41,13 @@ BEST_COSTS = {
     "ca/Scenario400_reserves_1": 33_590.74,
     "ferc/2015-04-01_lw": 57_001_082.95,
 }
-# Of these, only 2020-10-27 had a part in tuning, and only of `early_units`.
-ABLATED = [
-    *("pglib:rts_gmlc/2020-04-03", "pglib:rts_gmlc/2020-10-27"),
-    *("pglib:ca/2014-12-01_reserves_5", "pglib:ferc/2015-06-01_lw"),
-]
-ABLATIONS = {
-    "everything": {},
-    "no tree": {"tree_share": 0, "node_share": 0},
-    "no counts": {"size_ratio": 0},
-    "no cuts": {"cut_rounds": 0},
-    "no exact pricer": {"exact_from": 10**9},
-    "no rounding of nodes": {"node_share": 0},
-    "no local neighbourhoods": {"local_share": 0},
-    "no wide neighbourhoods": {"wide_share": 0},
-    "fixed shares": {"least_weight": 1e6},
-}
-ABLATION_SECONDS = 30
 PARTS = ["mid", "miso", "ferc", "network", "scale", "rules", "chile", "week", "weak", "threads"]
-PARTS += ["pglib", "ablation"]
+PARTS += ["pglib"]
 
 
 def solve(source, variant, method, gap, limit, threads):
     warnings.simplefilter("ignore")
     case = bench.load_case(source)
-    if method in ABLATIONS:
-        bench.register_method(bench.Guided("ablated", **ABLATIONS[method]))
-        method = "ablated"
     started = time.perf_counter()
     found = bench.solve(
         case, variant, gap=gap, method=method, total_limit=limit, threads=threads, root_lp=False
@@ -212,18 +192,6 @@ class Benchmark:
         for case, best in BEST_COSTS.items():
             over = runs[runs.case == f"pglib:{case}"].objective.min() / best - 1
             self.judge(f"{case} within 0.03% of the best cost", f"{over:+.4%}", over <= 0.0003)
-
-    def ablation(self):
-        """A run scores its time, or the limit times the factor by which it misses the gap."""
-        scores = {}
-        for name in ABLATIONS:
-            runs = [self.run(case, name, "0.01%", ABLATION_SECONDS) for case in ABLATED]
-            scores[name] = geometric_mean(
-                run["seconds"] if run["met"] else ABLATION_SECONDS * (run["gap"] or 1) / 1e-4
-                for run in runs
-            )
-            met = sum(run["met"] for run in runs)
-            print(f"{name}: {met} met, score {scores[name] / scores['everything']:.2f}", flush=True)
 
 
 def main():

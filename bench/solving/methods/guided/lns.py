@@ -23,7 +23,7 @@ class NeighbourhoodSearch:
     def __init__(self, course: SearchState, relaxation: Relaxation) -> None:
         self._state, self._relaxation, self._given = course, relaxation, course.parameters
         self._random = np.random.default_rng(course.job.settings.seed)
-        self._sub_mips = SubMips(course, relaxation.master.free, relaxation.x)
+        self._sub_mips = SubMips(course, relaxation.moved, relaxation.x)
         self._sub_mips.margin = np.abs(course.system.priced_cost(relaxation.center))
         per_hour = course.job.case.axis.per_hour
         self._choice = Neighbourhoods(

@@ -73,9 +73,9 @@ class SearchState:
         self.search.note(self.time)
 
     def offer(self, x: Floats, time: float | None = None) -> None:
-        """Keep a solution that is whole and meets all but flow rows, if it is legal and better."""
+        """Keep a solution that is whole and meets all but lazy rows, if it is legal and better."""
         cost, known = self.system.cost(x), self.search.end.objective
-        if (known is None or cost < known - rounding(0)) and self.system.flows.kept_by(x):
+        if (known is None or cost < known - rounding(0)) and self.system.kept_by(x):
             self.best = x
             incumbent = Incumbent(cost, self.job.problem, x[: self.system.columns])
             self.search.note(

@@ -198,14 +198,17 @@ class SubMips:
             pays = system.priced_cost(prices[system.linking :]) < -NEGLIGIBLE
             wanted = pays & (found < model.upper) & ~free & ~self.movable & (system.block < 0)
             self.movable |= wanted
+            left_out = len(system.dense.left_out)
             self._separate(found)
-            if self._tight.sum() == len(rows) - system.rows and not wanted.any():
+            complete = self._tight.sum() == len(rows) - system.rows
+            if complete and len(system.dense.left_out) == left_out and not wanted.any():
                 return found
 
     def _separate(self, x: Floats) -> None:
         """Of many dense flow rows, sub-MIPs get those on which some solution has left no room."""
         flows, given = self._system.flows, self._given
         flows.add_broken(x)
+        self._system.dense.broken(self._system.model, x)
         self._tight = np.pad(self._tight, (0, len(flows) - len(self._tight)))
         self._tight |= (flows.reach() < given.dense_share) | (flows.room(x) < given.spare_mw)
         self._tight |= len(flows) <= given.few_rows

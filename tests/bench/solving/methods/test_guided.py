@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 import bench
+from bench.basics.deadline import NEVER
 from bench.checking.random_cases import random_system
 from bench.checking.random_rules import with_market_rules
+from bench.decomposition import lazy_rows
 from bench.decomposition.blocks import BlockModel
+from bench.decomposition.column_and_row import Relaxation, merit_order_prices
 from bench.decomposition.presolve import restricted
 from bench.solvers import Settings, get_solver
 from bench.solving.methods import Guided, registry
@@ -20,6 +23,7 @@ from bench.solving.methods.guided.parameters import GuidedParameters
 from bench.solving.run import recovered, run
 from bench.storage.records import Preparation, Status
 from cases.builtin import miso_case
+from cases.builtin.market_rules import with_market_rules as builtin_rules
 from formulations import build
 from tests.bench.solving.samples import DATA, case_of, model, spec, two_buses, unit
 
@@ -220,3 +224,38 @@ def test_a_limit_whose_penalty_is_paid_frees_its_own_unit_near_that_period():
     freed = choice.penalised(1.0 * (system.model.cost == 1000))
     assert system.block[freed].tolist() == [0] * 3 and system.period[freed].tolist() == [0, 1, 2]
     assert not choice.penalised(relaxed).any()
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 120))]
+)
+def test_one_lp_with_lazy_limits_gets_the_direct_optimum_and_lp_value(seed, monkeypatch):
+    whole = GuidedParameters(first_size=8, many_linking_rows=0, whole_lp_share=0)
+    monkeypatch.setattr(bench.get_method("guided"), "parameters", whole)
+    monkeypatch.setattr(lazy_rows, "DENSE_TERMS", 0)
+    random = Random(seed)
+    case = bench.load_case(with_market_rules(random, random_system(random)))
+    guided = assert_agrees(case, "TIGHT")
+    if guided.lp_objective is not None:
+        relaxed = bench.solve(case, "TIGHT", relax=True)
+        assert guided.lp_objective == pytest.approx(relaxed.objective, rel=1e-7, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"purge_from": 0, "purge_share": 0.99}, {"many_linking_rows": 0, "whole_lp_share": 0}],
+    ids=["purged", "whole"],
+)
+def test_the_relaxation_keeps_its_value_under_flow_rows_and_lazy_limits(changes, monkeypatch):
+    case = builtin_rules(congested(), 0)
+    scarce = {name: gas.model_copy(update={"maximum": 500}) for name, gas in case.limits.items()}
+    case = bench.load_case(case.model_copy(update={"limits": scarce}))
+    expected = bench.solve(case, "TIGHT", relax=True).objective
+    monkeypatch.setattr(lazy_rows, "DENSE_TERMS", 0)
+    system = BlockModel(build(case, "TIGHT", flow_limits=[]))
+    relaxation = Relaxation(system, merit_order_prices(case), NEVER, GuidedParameters(**changes))
+    list(relaxation.rounds())
+    assert relaxation.solved and system.kept_by(relaxation.x)
+    assert [relaxation.bound, system.cost(relaxation.x)] == pytest.approx([expected] * 2, rel=1e-7)
+    assert len(system.flows) and len(system.dense.left_out) < len(system.dense.rows)
+    assert relaxation.master.free.sum() < relaxation.moved.sum()
