@@ -13,6 +13,8 @@ class Offers(StrEnum):
     TRANSITION_COSTS = "transition-costs"
     CONFIGURATION_LIMITS = "configuration-limits"
     CONFIGURATION = "configuration"
+    # A transition also pays for the turbines that it stops.
+    CONFIGURATION_AND_STOPS = "configuration-and-stops"
 
     @property
     def limits_on_turbines(self) -> bool:

@@ -5,7 +5,7 @@ import warnings
 from cases.errors import InputError, did_you_mean
 from formulations.catalogue.approximations import APPROXIMATIONS
 from formulations.catalogue.fan_guan import EDGE_VARIANTS
-from formulations.catalogue.paper import PAPER_VARIANTS
+from formulations.catalogue.paper import CFBM_STOPS, PAPER_VARIANTS
 from formulations.catalogue.tight import CFBM_TIGHT, TIGHT_PLAIN, TIGHT_VARIANTS, TIGHTER
 from formulations.units.registry import get_units
 from formulations.variant import UNITS_OPTION, Variant
@@ -14,7 +14,7 @@ _BUILT_IN = {variant.name.casefold(): variant for variant in (*PAPER_VARIANTS, *
 # Plugins were free to use these names in release 0.1, so they still may.
 _NEWER = {
     v.name.casefold(): v
-    for v in (CFBM_TIGHT, TIGHT_PLAIN, TIGHTER, *EDGE_VARIANTS, *APPROXIMATIONS)
+    for v in (CFBM_TIGHT, CFBM_STOPS, TIGHT_PLAIN, TIGHTER, *EDGE_VARIANTS, *APPROXIMATIONS)
 }
 _VARIANTS = _BUILT_IN | _NEWER
 

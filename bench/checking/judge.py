@@ -12,7 +12,12 @@ from bench.checking.random_cases import MARKET
 from cases import Case, Offers, Schedule, Verification, verify
 from formulations import Problem, Variant, build, get_variant
 
-REFERENCES = {Offers.HYBRID: "F-1", Offers.TRANSITION_COSTS: "HM-1", Offers.CONFIGURATION: "CFBM"}
+REFERENCES = {
+    Offers.HYBRID: "F-1",
+    Offers.TRANSITION_COSTS: "HM-1",
+    Offers.CONFIGURATION: "CFBM",
+    Offers.CONFIGURATION_AND_STOPS: "CFBM-STOPS",
+}
 
 
 class FaultKind(StrEnum):

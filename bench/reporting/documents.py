@@ -7,6 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from bench.basics.text import counted, listed, printable
+from bench.reporting.advice import advice
 from bench.reporting.claims.verdicts import ClaimFinding, Verdict
 from bench.reporting.figures.isolation import Drawing
 from bench.reporting.folder import Folder
@@ -91,6 +92,8 @@ def text_files(folder: Folder, tables: list[Table], findings: list[ClaimFinding]
     tested = [finding for finding in findings if finding.evidence]
     sections = [f"# {escape(title_of(folder))}\n", f"{scope_of(folder)}\n"]
     opening, rest = _split(folder, tables)
+    for lines in filter(None, map(advice, folder.sections)):
+        sections.append("".join(f"- **{heading}:** {escape(text)}\n" for heading, text in lines))
     sections += map(to_markdown, opening)
     sections += map(to_markdown, filter(None, [variant_key(folder)]))
     if tested:
@@ -152,6 +155,7 @@ def to_html(
         title=title_of(folder),
         description=printable(folder.description or "") * is_named(folder),
         scope=scope_of(folder),
+        advice=list(filter(None, map(advice, folder.sections))),
         rankings=[
             (table, printable(conclusion(sections[table.name])), beside.get(table.name))
             for table in tables

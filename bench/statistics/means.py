@@ -1,6 +1,7 @@
 """What sums up the runs of one variant."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable
 
 import numpy as np
@@ -11,6 +12,18 @@ from formulations.ir import Floats
 
 # Added to every value before it is averaged, so that trivial runs do not decide a mean.
 SHIFTS = {"time": 1.0, "nodes": 100.0, "root_lp_time": 0.01}
+_PART_OF_A_SOURCE = re.compile(r":(day|minimum_time)=\d+")
+
+
+def source_of(case: Hashable) -> Hashable:
+    """The unit of evidence. The days of one deck are not independent, nor are edits of one case."""
+    return _PART_OF_A_SOURCE.sub("", case) if isinstance(case, str) else case
+
+
+def by_source(rows: Iterable[tuple[Hashable, *tuple[float, ...]]]) -> list[list[float]]:
+    """Of rows that begin with a case, the means of the other values for each source."""
+    sources = grouped(rows, lambda row: source_of(row[0])).values()
+    return [np.mean([row[1:] for row in each], axis=0).tolist() for each in sources]
 
 
 def shift_of(measure: str) -> float:
@@ -18,8 +31,8 @@ def shift_of(measure: str) -> float:
 
 
 def mean_over_cases(values: Iterable[tuple[Hashable, float]], shift: float) -> float:
-    """The shifted geometric mean of (case, value) pairs, with each case weighted alike."""
-    cases = grouped(values, lambda pair: pair[0]).values()
+    """The shifted geometric mean of (case, value) pairs, with each source weighted alike."""
+    cases = grouped(values, lambda pair: source_of(pair[0])).values()
     means = [shifted_geometric_mean([value for _, value in each], shift) for each in cases]
     return max(shifted_geometric_mean(means, shift), 0.0)
 

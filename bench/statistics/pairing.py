@@ -19,7 +19,7 @@ from bench.statistics.confidence_sequence import (
     interval,
     ranges,
 )
-from bench.statistics.means import shift_of, shifted_geometric_mean
+from bench.statistics.means import shift_of, shifted_geometric_mean, source_of
 from bench.statistics.ratios import MINIMUM_PAIRS, NO_RATIO, Pair, Ratio, pooled_ratio, ratio_of
 
 # How an illegal run's time counts. The last lets a wrong variant look quick.
@@ -88,8 +88,9 @@ class Pairing(Generic[_Run]):
         }
 
     def _pooled(self) -> Ratio:
+        pairs = [pair._replace(case=source_of(pair.case)) for pair in self.pairs]
         return pooled_ratio(
-            self.pairs, shift=self._shift, confidence=self._confidence, comparisons=self.comparisons
+            pairs, shift=self._shift, confidence=self._confidence, comparisons=self.comparisons
         )
 
     @cached_property
@@ -101,7 +102,7 @@ class Pairing(Generic[_Run]):
     @property
     def testable(self) -> bool:
         """Whether there are enough cases for an interval, or enough seeds of each."""
-        seeds = Counter(pair.case for pair in self.pairs)
+        seeds = Counter(source_of(pair.case) for pair in self.pairs)
         return max(len(seeds), min(seeds.values(), default=0)) >= MINIMUM_PAIRS
 
     def estimate(self) -> str:

@@ -83,6 +83,8 @@ class CaseSummary(Data):
     plants: dict[str, Plant] = {}
     # `hours` counts periods of this length.
     period_minutes: int | None = None
+    # The market's rules beyond energy and one reserve, in words. Earlier releases stored none.
+    rules: list[str] | None = None
 
     @property
     def period_hours(self) -> float:

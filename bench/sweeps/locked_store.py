@@ -217,7 +217,22 @@ def _summary(case: Case, digest: str) -> CaseSummary:
         regular_units=len(case.thermal_generators),
         plants=case.combined_cycle_plants,
         period_minutes=None if case.axis.minutes == 60 else case.axis.minutes,
+        rules=_rules(case),
     )
+
+
+def _rules(case: Case) -> list[str]:
+    lines = case.network.lines.values() if case.network else ()
+    moves = (move for plant in case.combined_cycle_plants.values() for move in plant.transitions)
+    found = {
+        "short periods": case.axis.per_hour > 1,
+        "line limits": any(line.flow_limit is not None for line in lines),
+        "reserve products": case.reserve_products,
+        "slow transitions": any(move.trajectory for move in moves),
+        "limits such as quotas": case.limits,
+        "storage": case.storage_units,
+    }
+    return [rule for rule, used in found.items() if used]
 
 
 class RunsFile:

@@ -1,4 +1,4 @@
-"""Reserve products, slow transitions and gas limits for the MISO-scale cases.
+"""Reserve products, slow transitions and gas limits for the synthetic cases.
 
 The design is fixed, and a test pins its hashes. docs/cases.md says which figures are published and
 which are assumed.
@@ -62,15 +62,15 @@ FUEL_IN_A_MOVE = 1.25
 GAS_SHARE, GAS_PENALTY = 0.8, 10 * GAS_PRICE
 
 
-def with_market_rules(case: Case, seed: int) -> Case:
+def with_market_rules(case: Case, seed: int, gas_price: float = GAS_PRICE) -> Case:
     """The products take the place of the case's one reserve."""
     case = _on_one_bus_a_zone(case) if case.network is None else case
     units = {
-        name: _unit(name, unit, Draws(seed, f"rules {name}"))
+        name: _unit(name, unit, Draws(seed, f"rules {name}"), gas_price)
         for name, unit in case.thermal_generators.items()
     }
     plants = {
-        name: _plant(plant, Draws(seed, f"rules {name}"))
+        name: _plant(plant, Draws(seed, f"rules {name}"), gas_price)
         for name, plant in case.combined_cycle_plants.items()
     }
     case = case.model_copy(update={"thermal_generators": units, "combined_cycle_plants": plants})
@@ -104,14 +104,14 @@ def _on_one_bus_a_zone(case: Case) -> Case:
     return case.model_copy(update=update | {"network": network})
 
 
-def _unit(name: str, unit: ThermalGenerator, draws: Draws) -> ThermalGenerator:
+def _unit(name: str, unit: ThermalGenerator, draws: Draws, gas_price: float) -> ThermalGenerator:
     if name.startswith("nuclear"):
         return unit
     is_peaker = name.startswith("peaker")
     offers = _offers(unit, draws, regulates=not is_peaker and draws.chance(REGULATING_CHANCE))
     if is_peaker and draws.chance(QUICK_START_CHANCE):
         offers |= _offline(unit.power_output_maximum, draws)
-    unit = _burning_gas(unit) if name.startswith("steam") else unit
+    unit = _burning_gas(unit, gas_price) if name.startswith("steam") else unit
     return unit.model_copy(update={"reserve_offers": offers})
 
 
@@ -136,15 +136,15 @@ def _price(prices: tuple[float, float], draws: Draws) -> float:
     return round(draws.between(*prices), 2)
 
 
-def _burning_gas(offerer: Offerer) -> Offerer:
+def _burning_gas(offerer: Offerer, gas_price: float) -> Offerer:
     curve = [
-        point.model_copy(update={"fuel": round(point.cost / GAS_PRICE, 6)})
+        point.model_copy(update={"fuel": round(point.cost / gas_price, 6)})
         for point in offerer.piecewise_production
     ]
     return offerer.model_copy(update={"piecewise_production": curve})
 
 
-def _plant(plant: Plant, draws: Draws) -> Plant:
+def _plant(plant: Plant, draws: Draws, gas_price: float) -> Plant:
     """A lit duct burner rules out regulation. A CT that can run alone is offline reserve."""
     hours = draws.whole(*PLANT_START_HOURS), draws.whole(*STEAM_START_HOURS)
     alone = [c.piecewise_production for c in plant.configurations.values() if len(c.turbines) == 1]
@@ -154,12 +154,15 @@ def _plant(plant: Plant, draws: Draws) -> Plant:
             offers = _offers(each, draws, regulates=DUCT_BURNER not in each.turbines)
         else:
             offers = _offline(alone[0][0].mw, draws) if alone else {}
-        configurations[name] = _burning_gas(each).model_copy(update={"reserve_offers": offers})
-    moves = [_timed(plant, move, *hours) for move in plant.transitions]
+        burning = _burning_gas(each, gas_price)
+        configurations[name] = burning.model_copy(update={"reserve_offers": offers})
+    moves = [_timed(plant, move, *hours, gas_price) for move in plant.transitions]
     return plant.model_copy(update={"configurations": configurations, "transitions": moves})
 
 
-def _timed(plant: Plant, move: Transition, plant_start: int, steam_start: int) -> Transition:
+def _timed(
+    plant: Plant, move: Transition, plant_start: int, steam_start: int, gas_price: float
+) -> Transition:
     """The output goes in equal steps from the minimum of one end to that of the other."""
     before, after = (plant.configurations[name] for name in (move.source, move.target))
     started = set(after.turbines) - set(before.turbines)
@@ -172,9 +175,9 @@ def _timed(plant: Plant, move: Transition, plant_start: int, steam_start: int) -
     first, last = ([*c.piecewise_production, CostPoint(mw=0, cost=0)][0] for c in (before, after))
     points = []
     for share in (step / (hours + 1) for step in range(1, hours + 1)):
-        fuel = round(FUEL_IN_A_MOVE * (first.cost + share * (last.cost - first.cost)) / GAS_PRICE)
+        fuel = round(FUEL_IN_A_MOVE * (first.cost + share * (last.cost - first.cost)) / gas_price)
         mw = round(first.mw + share * (last.mw - first.mw), 1)
-        points.append(CostPoint(mw=mw, cost=GAS_PRICE * fuel, fuel=fuel))
+        points.append(CostPoint(mw=mw, cost=gas_price * fuel, fuel=fuel))
     return move.model_copy(update={"trajectory": points})
 
 

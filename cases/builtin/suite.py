@@ -1,9 +1,10 @@
-"""The suite's cases: synthetic days on which plants set the price, and so cycle."""
+"""The suites' cases: synthetic days on which plants set the price, and so cycle."""
 
 from typing import NamedTuple
 
 from cases.builtin.draws import Draws
 from cases.builtin.fleet import GAS_PRICE, synthetic_plant
+from cases.builtin.market_rules import with_market_rules
 from cases.builtin.miso import AFTERNOON, PENALTIES, RESERVE_SHARE, TWO_PEAKS
 from cases.builtin.placing import on_network, thermal_capacity
 from cases.builtin.regular_units import (
@@ -13,7 +14,7 @@ from cases.builtin.regular_units import (
     thermal_unit,
     wind_farm,
 )
-from cases.builtin.suite_design import DESIGN, Traits
+from cases.builtin.suite_design import DESIGN, TRAITS, Traits
 from cases.model import Case, Plant, RenewableGenerator, ThermalGenerator
 from cases.plants.shapes import aggregate_shape, complete_shape, duct_burner_shape
 
@@ -54,6 +55,10 @@ STARTS_ON = {
 }
 RAMPS = {"slow ramps": 0.4, "medium ramps": 0.7, "fast ramps": 1.25}
 START_COSTS = {"cheap starts": 1.0, "medium starts": 2.5, "dear starts": 6.0}
+# The second suite. A hot start of a whole plant costs about $60, $90 or $140 a MW, as in Chile.
+SECOND_PLANTS = dict(zip(PLANTS, (3, 4, 5), strict=True))
+SECOND_START_COSTS = dict(zip(START_COSTS, (3.5, 5.0, 8.0), strict=True))
+SECOND_SEEDS = 100
 SUN = (0, 0, 0, 0, 0, 0, 3, 18, 48, 76, 92, 99, 100, 98, 91, 74, 46, 17, 3, 0, 0, 0, 0, 0)
 
 
@@ -86,9 +91,17 @@ UNITS = {
 
 
 def suite_case(name: str) -> Case:
-    """One case of the design. Its number seeds a fleet of its own."""
-    traits, seed = DESIGN[name], int(name.rpartition("-")[2])
-    plants = _plants(traits, seed)
+    """One case of either design. Its number seeds a fleet of its own."""
+    traits, seed = TRAITS[name], int(name.rpartition("-")[2])
+    if name in DESIGN:
+        return _day(name, traits, seed, PLANTS[traits.fleet], START_COSTS[traits.start_costs])
+    seed += SECOND_SEEDS
+    fleet = SECOND_PLANTS[traits.fleet], SECOND_START_COSTS[traits.start_costs]
+    return with_market_rules(_day(name, traits, seed, *fleet), seed, DEAR_GAS)
+
+
+def _day(name: str, traits: Traits, seed: int, count: int, start_costs: float) -> Case:
+    plants = _plants(traits, seed, count, start_costs)
     units = _units(len(plants), seed)
     capacity, day = thermal_capacity(units, plants), DAYS[traits.load]
     swing = (day.peak - day.trough) / 100
@@ -112,25 +125,37 @@ def suite_case(name: str) -> Case:
     return on_network(case, BUSES, [load], Draws(seed, stream), COLUMNS)
 
 
+def with_minimum_time(case: Case, hours: int) -> Case:
+    """Every turbine has this minimum up and down time, as in the paper's 118-bus cases."""
+    times = {"time_up_minimum": hours, "time_down_minimum": hours}
+
+    def timed(plant: Plant) -> Plant:
+        turbines = {name: each.model_copy(update=times) for name, each in plant.turbines.items()}
+        return plant.model_copy(update={"turbines": turbines})
+
+    plants = {name: timed(plant) for name, plant in case.combined_cycle_plants.items()}
+    return case.model_copy(update={"combined_cycle_plants": plants})
+
+
 def traits_of(case: Case) -> Traits | None:
-    """The traits of a case of the suite. An edited copy has none."""
+    """The traits of a case of a suite. An edited copy has none."""
     name = str(case.name)
-    return DESIGN[name] if name in DESIGN and suite_case(name).digest() == case.digest() else None
+    return TRAITS[name] if name in TRAITS and suite_case(name).digest() == case.digest() else None
 
 
-def _plants(traits: Traits, seed: int) -> dict[str, Plant]:
+def _plants(traits: Traits, seed: int, count: int, start_costs: float) -> dict[str, Plant]:
     shapes, starts_on = SHAPES[traits.shape], STARTS_ON[traits.initial_state]
     return {
         f"CC{index + 1:02}": synthetic_plant(
             shapes[index % len(shapes)],
             Draws(seed, f"suite plant {index}"),
             ramps=RAMPS[traits.ramps],
-            start_costs=START_COSTS[traits.start_costs],
+            start_costs=start_costs,
             gas_price=DEAR_GAS,
             starts_on=starts_on[index % len(starts_on)],
             transition_tiers=traits.transition_tiers == "three transition tiers",
         )
-        for index in range(PLANTS[traits.fleet])
+        for index in range(count)
     }
 
 

@@ -1,4 +1,4 @@
-"""The suite's design: 36 cases in which each pair of traits meets in every way equally often."""
+"""The suites' designs. In the first, each pair of traits meets in every way equally often."""
 
 from typing import NamedTuple
 
@@ -41,3 +41,10 @@ DESIGN: dict[str, Traits] = {
     for number, row in enumerate(_ROWS.split())
     for shift in range(3)
 }
+# The first 30 hold each level of each trait equally often.
+SECOND_DESIGN: dict[str, Traits] = {
+    name.replace("suite", "suite2"): traits._replace(network=_NETWORKS[0])
+    for name, traits in list(DESIGN.items())[:30]
+}
+GROUPS = {"suite": DESIGN, "suite2": SECOND_DESIGN}
+TRAITS = DESIGN | SECOND_DESIGN

@@ -45,6 +45,7 @@ class _Writer(NamedTuple):
 class _Horizon(Data):
     hours: int | None = None
     rules: Literal["released", "full"] = "released"
+    day: int = 1
 
 
 def _on_use(module: str, name: str) -> Callable[..., Any]:

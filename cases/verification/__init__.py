@@ -10,7 +10,12 @@ from cases.schedule import Schedule, Verification, Violation
 from cases.verification.completeness import readable_part
 from cases.verification.findings import SYSTEM, Findings
 from cases.verification.limits import limit_usage, term_values
-from cases.verification.plants import check_configurations, check_dispatch, check_turbines
+from cases.verification.plants import (
+    check_configurations,
+    check_dispatch,
+    check_turbines,
+    pay_for_stops,
+)
 from cases.verification.storage import check_load, check_storage
 from cases.verification.system import check_system
 from cases.verification.tolerances import cost_tolerance
@@ -116,3 +121,5 @@ def _check_owner(
         check_turbines(name, unit, entry, turbines)
         if offers is not Offers.HYBRID:
             check_configurations(name, unit, entry, configurations)
+        if offers is Offers.CONFIGURATION_AND_STOPS:
+            pay_for_stops(unit, entry, configurations)

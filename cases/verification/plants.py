@@ -126,3 +126,10 @@ def check_configurations(name: str, plant: Plant, hours: PlantSchedule, findings
             if move and move.target == key:
                 findings.pay(start_cost(move.startup or [], away))
             away = 0.0 if here else away + findings.axis.length
+
+
+def pay_for_stops(plant: Plant, hours: PlantSchedule, findings: Findings) -> None:
+    for before, after in pairwise([plant.configuration_t0, *hours.configuration]):
+        for key in plant.running(before):
+            if key not in plant.running(after):
+                findings.pay(plant.turbines[key].shutdown_cost)

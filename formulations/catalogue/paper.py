@@ -26,5 +26,11 @@ CFBM = HM1.but(
     offers=Offers.CONFIGURATION,
     limits=configuration_limits,
 )
+# Not the paper's: without it, real plants' stop costs alone put CFBM's optimum below the hybrid's.
+CFBM_STOPS = CFBM.but(
+    "CFBM-STOPS",
+    "CFBM in which a transition also pays for the turbines that it stops",
+    offers=Offers.CONFIGURATION_AND_STOPS,
+)
 
 PAPER_VARIANTS = (F1, F2, F3, F4, F5, HM1, HM2, HM3, HM4, CFBM)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cases.offers import Offers
 from formulations.common.text import Setting, domain, explained, worded
 from formulations.common.tiers import Tiers, recent_stop_text
 from formulations.ir.expr import column, grouping
@@ -56,6 +57,10 @@ def turbine_start_costs(fleet: Fleet) -> None:
     pay_shutdowns(fleet)
 
 
+def transition_stops_text(setting: Setting) -> str:
+    return SHUTDOWNS_TEXT * (setting.offers is Offers.CONFIGURATION_AND_STOPS)
+
+
 @explained(
     recent_stop_text(
         "transition_tier",
@@ -66,6 +71,7 @@ def turbine_start_costs(fleet: Fleet) -> None:
         "dest(m)",
     ),
     "cost Starts: $SC_s v_{s,t}$, for each tier $s$ of each transition's link 0.",
+    transition_stops_text,
 )
 def transition_start_costs(fleet: Fleet) -> None:
     """A transition's tier counts the hours since the plant last left its target."""
@@ -75,6 +81,8 @@ def transition_start_costs(fleet: Fleet) -> None:
         fleet.builder, "transition_tier", fleet.tiered_v, fleet.left[target], hours_away
     )
     fleet.pay(tiers.cost * fleet.tiered_v)
+    if fleet.offers is Offers.CONFIGURATION_AND_STOPS:
+        pay_shutdowns(fleet)
 
 
 def turbine_tiers(fleet: Fleet) -> Tiers:

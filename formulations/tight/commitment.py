@@ -1,5 +1,6 @@
 """A plant's path as a network flow (Fan and Guan, 2016), and its start costs as a matching."""
 
+from cases.offers import Offers
 from formulations.common.matching import Starts, matching_text, pay_matched_starts
 from formulations.common.switches import CONFIGURATIONS, TURBINES
 from formulations.common.text import explained
@@ -7,6 +8,7 @@ from formulations.plants.fleet import Fleet, Rule, provides
 from formulations.plants.start_costs import (
     SHUTDOWNS_TEXT,
     pay_shutdowns,
+    transition_stops_text,
     turbine_tiers,
     turbine_tiers_text,
 )
@@ -30,8 +32,10 @@ def matched_start_costs(fleet: Fleet) -> None:
     pay_shutdowns(fleet)
 
 
-@explained(matching_text("match", CONFIGURATIONS, by_transition=True))
+@explained(matching_text("match", CONFIGURATIONS, by_transition=True), transition_stops_text)
 def matched_transition_costs(fleet: Fleet) -> None:
     """The same for offers that price transitions: each exit warms one return."""
     ways = Starts(fleet.data.transition_labels, fleet.v, fleet.data.destination)
     pay_matched_starts(fleet.builder, "match", fleet.configurations, fleet.move_tiers, ways)
+    if fleet.offers is Offers.CONFIGURATION_AND_STOPS:
+        pay_shutdowns(fleet)

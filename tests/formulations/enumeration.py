@@ -90,6 +90,8 @@ def _switching_cost(plant, path, offers):
         if offers.start_costs_on_turbines:
             for _, on, held in _switches(turbine, status):
                 cost += _tier(turbine.startup, held) if on else turbine.shutdown_cost
+        if offers == "configuration-and-stops":
+            cost += turbine.shutdown_cost * sum(not on for _, on, _ in _switches(turbine, status))
     tiers = {(move.source, move.target): move.startup for move in plant.transitions}
     for name in set(path):
         offer, status = plant.configurations[name], [state == name for state in path]

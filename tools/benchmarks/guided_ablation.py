@@ -83,7 +83,7 @@ class Scores:
 
     def of(self, source, gap, seconds, changes):
         if (key := json.dumps([source, gap, seconds, changes], sort_keys=True)) not in self.known:
-            bench.register_method(bench.Guided(name := f"ablated {len(self.known)}", **changes))
+            bench.register_method(bench.Guided(name := f"ablated-{len(self.known)}", **changes))
             found = bench.solve(loaded(source), "TIGHT", gap=gap, method=name, time_limit=seconds)
             missed = WORST if found.gap is None else min(found.gap / gap, WORST)
             met = found.status == "optimal" and found.verified

@@ -69,6 +69,12 @@ CLAIMS = (
         hybrid_costs_less(),
     ),
     Claim(
+        "hybrid-costs-less-with-stops",
+        "The hybrid model costs less than CFBM-STOPS",
+        None,
+        hybrid_costs_less(("CFBM-STOPS",)),
+    ),
+    Claim(
         "cfbm-cost-rises",
         "CFBM's cost rises with the minimum time",
         "Table IV",

@@ -24,28 +24,32 @@ RISE = 2e-4
 _HYBRID = ("F-1", "HM-2", "F-3", "HM-4", "F-4", "HM-3", "TIGHT", "EDGE", "EDGE-S")
 # The only cases known to differ in nothing but the minimum time.
 _MINIMUM_TIME_CASES = ("ieee118-2h", "ieee118-3h")
+_SHORT, _LONG = ":minimum_time=2", ":minimum_time=3"
+_ONLY_CLIMBS = " No plant ever steps down in these schedules, so minimum times bind only upward."
 # A looser solve can stop before it finds the illegal schedule that would be cheaper.
 SEARCHED_GAP = 1e-4
 _PAPERS_TIERS = 3
 
 
-def hybrid_costs_less() -> Rule:
+def hybrid_costs_less(rivals: tuple[str, ...] = CFBM_PROBLEM) -> Rule:
+    name = rivals[0]
+
     def examine(folder: Folder) -> Iterator[Evidence]:
         for contests in _by_case(folder).values():
-            cfbm, hybrid = _sample(contests, CFBM_PROBLEM), _sample(contests, _HYBRID)
+            cfbm, hybrid = _sample(contests, rivals), _sample(contests, _HYBRID)
             if cfbm.runs and hybrid.runs and contests[0].has_plants:
-                sides = {"CFBM": cfbm, "the hybrid model": hybrid}
+                sides = {name: cfbm, "the hybrid model": hybrid}
                 found = _exceeds(contests[0].label, "saving", sides, NOISE, expected=True)
-                text = _truly(cfbm, hybrid) + found.text + _unpaid(cfbm.proof)
+                text = _truly(cfbm, hybrid) + found.text + _unpaid(name, cfbm.proof)
                 yield replace(found, text=text)
 
     return Rule(
-        "On each case, reproduced if CFBM's proven bound lies above the cost of a legal hybrid "
+        f"On each case, reproduced if {name}'s proven bound lies above the cost of a legal hybrid "
         f"schedule by more than {100 * NOISE:g}%; not reproduced if the bounds rule that out.",
-        "runs of CFBM and of F-1 (or HM-2) on one case with plants",
+        f"runs of {name} and of F-1 (or HM-2) on one case with plants",
         examine,
         margin=NOISE,
-        variants=CFBM_PROBLEM,
+        variants=rivals,
     )
 
 
@@ -59,14 +63,14 @@ def _truly(cfbm: Sample, hybrid: Sample) -> str:
     )
 
 
-def _unpaid(cfbm: Proof | None) -> str:
+def _unpaid(name: str, cfbm: Proof | None) -> str:
     """CFBM's optimum can be the lower or higher one merely by how its offers price a start."""
     true_cost = cfbm.true_cost if cfbm else None
     if not cfbm or true_cost is None or abs(true_cost - cfbm.objective) <= NOISE * abs(true_cost):
         return ""
     amount = money(abs(true_cost - cfbm.objective))
     what = f"leave out {amount} $ of" if true_cost > cfbm.objective else f"add {amount} $ to"
-    return f" CFBM's offers {what} what its schedule costs the turbines to start and stop."
+    return f" {name}'s offers {what} what its schedule costs the turbines to start and stop."
 
 
 def cost_rises(*, hybrid: bool) -> Rule:
@@ -75,23 +79,26 @@ def cost_rises(*, hybrid: bool) -> Rule:
 
     def examine(folder: Folder) -> Iterator[Evidence]:
         cases = _by_case(folder)
-        short, long = (_sample(cases.get(case, []), variants) for case in _MINIMUM_TIME_CASES)
-        if short.runs and long.runs:
-            labels = [sample.runs[0].label for sample in (short, long)]
-            sides = {f"{model} on {labels[1]}": long, f"{model} on {labels[0]}": short}
-            found = _exceeds(" to ".join(labels), "rise", sides, RISE, expected=not hybrid)
-            climbs = all(_only_climbs(folder, sample) for sample in (short, long))
-            note = (
-                " No plant ever steps down in these schedules, so minimum times bind only upward."
-            )
-            yield replace(found, text=found.text + note * climbs)
+        edited = [(case, case.replace(_SHORT, _LONG)) for case in cases if case.endswith(_SHORT)]
+        for pair in (_MINIMUM_TIME_CASES, *edited):
+            short, long = (_sample(cases.get(case, []), variants) for case in pair)
+            if short.runs and long.runs:
+                labels = [sample.runs[0].label for sample in (short, long)]
+                sides = {f"{model} on {labels[1]}": long, f"{model} on {labels[0]}": short}
+                found = _exceeds(" to ".join(labels), "rise", sides, RISE, expected=not hybrid)
+                if found.effect and hybrid:
+                    found = replace(found, effect=(-found.effect[1], -found.effect[0]))
+                climbs = all(_only_climbs(folder, sample) for sample in (short, long))
+                yield replace(found, text=found.text + _ONLY_CLIMBS * climbs)
 
     risen, level = ("not reproduced", "reproduced") if hybrid else ("reproduced", "not reproduced")
     return Rule(
-        f"From ieee118-2h to ieee118-3h, {risen} if the bounds prove a rise of more than "
-        f"{100 * RISE:g}%; {level} if they rule that out.",
-        f"runs of {'F-1 (or HM-2)' if hybrid else 'CFBM'} on ieee118-2h and ieee118-3h",
+        f"From a minimum time of 2 hours to one of 3, {risen} if the bounds prove a rise of more "
+        f"than {100 * RISE:g}%; {level} if they rule that out.",
+        f"runs of {'F-1 (or HM-2)' if hybrid else 'CFBM'} on ieee118-2h and ieee118-3h, or on a "
+        "case of a suite with minimum_time=2 and 3",
         examine,
+        margin=-RISE if hybrid else RISE,
         variants=variants,
     )
 

@@ -7,6 +7,7 @@ from enum import StrEnum
 from bench.basics.text import counted, percent, printable, span
 from bench.reporting.folder import Folder
 from bench.statistics import mean_interval
+from bench.statistics.means import by_source
 
 # The tightest gap that the paper solves to: no solve of its own could show a smaller difference.
 NEGLIGIBLE = 1e-4
@@ -110,7 +111,8 @@ class ClaimFinding:
     def _pooled(self) -> Evidence | None:
         """Where the single cases do not decide a claim, the interval of their mean effect may."""
         margin = self.claim.rule.margin
-        effects = [item.effect for item in self.evidence if item.effect]
+        sources = by_source((item.where, *item.effect) for item in self.evidence if item.effect)
+        effects = [(low, high) for low, high in sources]
         undecided = self._unanimous() is Verdict.INCONCLUSIVE
         if margin is None or not effects or not self.comparisons or not undecided:
             return None

@@ -15,6 +15,7 @@ from bench.reporting.tables.ranking import ranking_table
 from bench.reporting.tables.savings import step_savings
 from bench.reporting.tables.schedules import configuration_status
 from bench.reporting.tables.speed import by_case, by_kind, speed_summary
+from bench.reporting.tables.spread import time_spread
 from bench.reporting.tables.times import formulation_comparison, solver_times
 from bench.reporting.tables.uplift import uplift_tables
 from bench.storage.best_known import bracket_of
@@ -48,6 +49,7 @@ def all_tables(folder: Folder, *, with_paper: bool) -> list[Table]:
         *uplift_tables(folder),
         *each(by_kind, measured),
         *each(by_case, measured),
+        *each(time_spread, measured),
         *sorted(numbered, key=lambda table: table.kind),
         *(t for sections in by_method for t in _owning_up(model_sizes(sections), sections)),
         *each(lp_bounds, measured),

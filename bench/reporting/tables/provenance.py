@@ -17,6 +17,7 @@ PROBLEMS = {
     Offers.TRANSITION_COSTS: "start costs on transitions",
     Offers.CONFIGURATION_LIMITS: "minimum times on configurations",
     Offers.CONFIGURATION: "configuration offers",
+    Offers.CONFIGURATION_AND_STOPS: "configuration offers with stop costs",
 }
 
 

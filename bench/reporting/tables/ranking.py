@@ -11,6 +11,7 @@ from bench.reporting.tables.cells import contradicted
 from bench.reporting.tables.provenance import PROBLEMS
 from bench.statistics import MINIMUM_PAIRS
 from bench.statistics.confidence_sequence import CAP, heavy_losses
+from bench.statistics.means import source_of
 
 MARKS = (
     "Below 1 is faster. Unsolved runs count at the time limit: > marks the variant's, < the "
@@ -96,12 +97,17 @@ def reach(pool: CasePool, order: list[Standing]) -> str:
         return text
     if not any(pairing.testable for pairing in tests):
         return f"An interval needs {MINIMUM_PAIRS} cases, or {MINIMUM_PAIRS} seeds of each case."
-    cases, comparisons = len(pool.contests), tests[0].comparisons
+    cases, comparisons = len({source_of(c.case) for c in pool.contests}), tests[0].comparisons
     if cases >= MINIMUM_PAIRS:
-        scope = f"Intervals are over {cases} cases"
+        scope = f"Intervals are over {units_of_evidence(pool)}"
     else:
         scope = f"Intervals hold for {'this case' if cases == 1 else 'these two cases'} only"
     return f"{scope}{f', corrected for {comparisons} comparisons' * (comparisons > 1)}."
+
+
+def units_of_evidence(pool: CasePool) -> str:
+    sources, cases = len({source_of(c.case) for c in pool.contests}), len(pool.contests)
+    return counted(sources, "case") + f" in {cases} parts" * (sources < cases)
 
 
 def conclusion(section: Section) -> str:

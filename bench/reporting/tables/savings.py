@@ -1,5 +1,6 @@
 """What each step saves in true cost: from an approximation to configurations to the hybrid."""
 
+import math
 from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from bench.reporting.sample import Sample
 from bench.reporting.table import Cell, Column, Row, Table
 from bench.reporting.tables import cells
 from bench.statistics import MINIMUM_PAIRS, mean_interval
+from bench.statistics.means import by_source
 from cases.offers import Offers
 
 _HYBRID = "hybrid"
@@ -41,7 +43,7 @@ def step_savings(folder: Folder) -> Table | None:
     models += [name for name, offers in problems.items() if offers not in (None, Offers.HYBRID)]
     cases = grouped((c for c in folder.contests if c.has_plants), lambda contest: contest.case)
     rows: list[Row] = []
-    shares: dict[str, list[_Saving]] = {}
+    shares: dict[str, dict[str, _Saving]] = {}
     penalised: set[str] = set()
     for contests in cases.values() if models else ():
         label, hybrid = contests[0].label, _hybrid(contests)
@@ -54,7 +56,7 @@ def step_savings(folder: Folder) -> Table | None:
                 saving = _Saving()
             share = _Saving(*(None if s is None or not cost else s / abs(cost) for s in saving))
             if cost is not None:
-                shares.setdefault(name, []).append(share)
+                shares.setdefault(name, {})[contests[0].case] = share
             if sample.runs:
                 model = Cell(name, (_PENALTIES,) * bool(_slack(sample)))
                 absent = cells.WITHHELD.noting(_CUT_SHORT) if cut_short else cells.ABSENT
@@ -201,12 +203,17 @@ def _saved(
     ]
 
 
-def _mean_row(folder: Folder, name: str, shares: list[_Saving], penalised: bool, cases: int) -> Row:
+def _mean_row(
+    folder: Folder, name: str, shares: dict[str, _Saving], penalised: bool, cases: int
+) -> Row:
     """Over the cases that have the most savings, since a study may be unfinished."""
-    known = grouped(shares, lambda share: (share.low is not None, share.step is not None))
+    known = grouped(shares, lambda c: (shares[c].low is not None, shares[c].step is not None))
     alike = known[max(known)]
-    mean = _Saving(*(None if None in c else fmean(c) for c in zip(*alike, strict=True)))
-    ranges = [(s.low, s.high) for s in alike if s.low is not None and s.high is not None]
+    # A saving that one case lacks is not a number in the mean.
+    sources = by_source((c, *(math.nan if v is None else v for v in shares[c])) for c in alike)
+    means = map(fmean, zip(*sources, strict=True))
+    mean = _Saving(*(None if math.isnan(each) else each for each in means))
+    ranges = [(low, high) for _, low, high, _ in sources if not math.isnan(low + high)]
     interval = cells.ABSENT
     if len(ranges) >= MINIMUM_PAIRS and not folder.sequential:
         interval = Cell(span(*mean_interval(ranges), _share), number=True)

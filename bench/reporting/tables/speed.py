@@ -23,7 +23,7 @@ from bench.statistics.censoring import Run
 from bench.statistics.means import mean_over_cases
 from bench.storage.best_known import best_known
 from bench.storage.records import Status
-from cases.builtin.suite_design import DESIGN
+from cases.builtin.suite_design import DESIGN, TRAITS
 
 # Trait by trait, so that the levels of one stand together.
 _KINDS = list(dict.fromkeys(kind for trait in zip(*DESIGN.values(), strict=True) for kind in trait))
@@ -132,7 +132,7 @@ def by_kind(section: Section) -> Table | None:
 def _traits(contest: Contest) -> Iterable[str]:
     """Found by hash, since an edited copy may keep the name."""
     known = best_known().cases.get(contest.records[0].case_hash)
-    return DESIGN.get(known.name, ()) if known else ()
+    return TRAITS.get(known.name, ()) if known else ()
 
 
 def _breakdown(section: Section, row: str, pools: list[CasePool], note: str) -> Table | None:

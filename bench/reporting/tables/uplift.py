@@ -10,6 +10,7 @@ from bench.reporting.table import Cell, Column, Row, Table
 from bench.reporting.tables import cells
 from bench.reporting.tables.provenance import PROBLEMS
 from bench.statistics import MINIMUM_PAIRS, mean_interval
+from bench.statistics.means import by_source
 from bench.storage.records import PriceRecord
 
 _HULL, _LMP = "convex hull", "LMP"
@@ -98,9 +99,14 @@ def _ranked(folder: Folder, problem: str, cases: list[_Priced]) -> Iterator[Row]
         for c in cases
         if found and all(_excess(c, n) is not None for n in found) and c[_HULL].cost
     ]
-    costs = [abs(case[_HULL].cost or 1.0) for case in full]
+
+    def per_source(dollars: list[float]) -> list[float]:
+        """Each as a share of its case's cost."""
+        hulls = zip((case[_HULL] for case in full), dollars, strict=True)
+        return [s for (s,) in by_source((h.case, d / abs(h.cost or 1.0)) for h, d in hulls)]
+
     excess = {
-        name: [(_excess(case, name) or 0.0) / cost for case, cost in zip(full, costs, strict=True)]
+        name: per_source([_excess(case, name) or 0.0 for case in full])
         for name in found * bool(full)
     }
     means = {name: fmean(shares) for name, shares in excess.items()}
@@ -123,12 +129,9 @@ def _ranked(folder: Folder, problem: str, cases: list[_Priced]) -> Iterator[Row]
             yield [label, Cell(name), cells.ABSENT, missing, *[cells.ABSENT] * 3]
             continue
         place = 1 + sum(mean < means[name] - _SAME for mean in rivals.values())
-        total = fmean(
-            ((case[name].cost or 0.0) - (case[name].bound or 0.0)) / cost
-            for case, cost in zip(full, costs, strict=True)
-        )
+        total = fmean(per_source([(c[name].cost or 0.0) - (c[name].bound or 0.0) for c in full]))
         interval = cells.ABSENT
-        if len(full) >= MINIMUM_PAIRS and name != _HULL:
+        if len(excess[name]) >= MINIMUM_PAIRS and name != _HULL:
             low, high = mean_interval((share, share) for share in excess[name])
             interval = Cell(span(max(low, 0.0), high, _share), number=True)
         yield [

@@ -13,6 +13,7 @@ from bench.solving.methods.base import Job, Method
 from bench.solving.screening import NEAR
 from bench.solving.search import Search
 from bench.storage.records import Preparation
+from cases.errors import InputError
 from cases.model import Case
 from cases.offers import Offers
 from formulations import FlowLimit
@@ -23,6 +24,8 @@ TOLERANCE = 2e-5
 SETTLED = 1e-6
 # The restricted problem is solved to this share of the gap, beyond which little is left to gain.
 _GAP_SHARE = 0.1
+# A further kind would change every stored preparation.
+_PRICED = [offers for offers in Offers if offers is not Offers.CONFIGURATION_AND_STOPS]
 
 
 class Priced(Method):
@@ -41,6 +44,8 @@ class Priced(Method):
         return priced_preparation(case, watch)
 
     def solve(self, job: Job) -> Search:
+        if job.variant.offers not in _PRICED:
+            raise InputError(f"The method priced has no bound for {job.variant.name}. Use guided.")
         search, bound = job.search(), job.preparation.bounds.get(job.variant.offers)
         gap = search.settings.gap
         target = None if bound is None else highest_cost_within(gap, bound)
@@ -64,7 +69,7 @@ def priced_preparation(case: Case, watch: Deadline | None = None) -> Preparation
     decomposition = Decomposition(case, on_step=on_step)
     bounds, statuses, limits = {}, [], set[FlowLimit]()
     with suppress(TimeoutError):
-        for offers in Offers:
+        for offers in _PRICED:
             try:
                 # Relaxed plants find nearly the same prices, and far sooner.
                 priced = decomposition.solve(strongest(offers), TOLERANCE, exact=False)

@@ -1,5 +1,6 @@
 """Read a daily PLEXOS deck of Chile's system operator. docs/chile.md explains each rule."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -55,25 +56,33 @@ def is_deck(path: Path) -> bool:
 
 
 def read_deck(
-    path: Path, hours: int | None = None, rules: Literal["released", "full"] = "released"
+    path: Path,
+    hours: int | None = None,
+    rules: Literal["released", "full"] = "released",
+    day: int = 1,
 ) -> Case:
-    """The first 24 to 168 hours of a deck, as published or packed in .xz. One day by default.
+    """24 to 168 hours of a deck, as published or packed in .xz. One day by default.
 
-    The `full` rules add contracts, quotas, reserves, water and the operator's constraints.
+    The `full` rules add contracts, quotas, reserves, water and the operator's constraints. A later
+    `day` is a window of the deck's week, which begins in the deck's own initial state.
     """
     hours = _DAY if hours is None else hours
     if not _DAY <= hours <= _WEEK:
         raise InputError(f"{path}: hours: a deck gives {_DAY} to {_WEEK} hours, not {hours}.")
     if rules not in ("released", "full"):
         raise InputError(f"{path}: rules: give released or full, not {rules!r}.")
-    deck = FullDeck(path, hours) if rules == "full" else Deck(path, hours)
+    if not 1 <= day <= (last := (_WEEK - hours) // _DAY + 1):
+        raise InputError(f"{path}: day: {hours} hours can begin on day 1 to {last}, not {day}.")
+    deck = (FullDeck if rules == "full" else Deck)(path, hours, _DAY * (day - 1))
     network = read_network(deck)
     generators, batteries = (_connected(deck, kind, network) for kind in ("Generator", "Battery"))
     loads = [bus.load for bus in network.buses.values() if bus.load]
-    day = f"{deck.start:%Y-%m-%d}"
-    source = f"Coordinador Eléctrico Nacional (Chile), daily PLEXOS deck of {day}, {hours} hours"
+    date = f"{deck.start - timedelta(days=day - 1):%Y-%m-%d}"
+    source = f"Coordinador Eléctrico Nacional (Chile), daily PLEXOS deck of {date}, {hours} hours"
+    source += f" from its day {day}, in the initial state of day 1" * (day > 1)
+    name = f"chile-{date}" + f"-{hours}h" * (hours != _DAY) + "-full" * (rules == "full")
     system = {
-        "name": f"chile-{day}" + (f"-{hours}h" if hours != _DAY else ""),
+        "name": name + f":day={day}" * (day > 1),
         "time_periods": hours,
         "demand": [round(sum(hour), 6) for hour in zip(*loads, strict=True)],
         "reserves": [0.0] * hours,
@@ -86,7 +95,7 @@ def read_deck(
         left_out = list(omissions(deck))
         said = [*SIMPLIFIED, *(f"{len(names)} {what}" for what, names in deck.notes.items())]
         source += f", full rules. Simplified or derived: {'; '.join(said)}."
-        case = case.model_copy(update={"name": f"{case.name}-full", "source": source})
+        case = case.model_copy(update={"source": source})
     else:
         machines = Machines(deck, generators)
         renewables, storage = read_resources(deck, generators, batteries)

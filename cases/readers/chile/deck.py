@@ -29,14 +29,15 @@ class Deck:
     """`doubts` gathers what had to be left out, for one warning at the end.
 
     `held_constant` has, by property, the objects of which only the first hour was taken though the
-    value changes: the hour of the change, from 0, and the new value.
+    value changes: the hour of the change, from 0, and the new value. The deck's first `skipped`
+    hours are left out.
     """
 
     # Whether a row that ends at 06:00 still holds in the hour from 06:00.
     _HOURS_AFTER_END = 1
 
-    def __init__(self, path: Path, hours: int) -> None:
-        self.label, self.hours = str(path), hours
+    def __init__(self, path: Path, hours: int, skipped: int = 0) -> None:
+        self.label, self.hours, self.skipped = str(path), hours, skipped
         self.doubts: list[Problem] = []
         self.held_constant: dict[str, dict[Item, tuple[int, float]]] = defaultdict(dict)
         self._archive = Archive(path)
@@ -59,7 +60,7 @@ class Deck:
             raise InputError(f"{self._where}: there is no model {MODEL!r}. {hint}")
         self.model = models[MODEL]
         self._scenarios = set(self.related(self.model, "Scenarios"))
-        self.start = self._first_hour()
+        self.start = self._first_hour() + timedelta(hours=skipped)
 
     def all(self, kind: str) -> list[Item]:
         return self._database.items.get(kind, [])

@@ -37,6 +37,7 @@ PATH = ["off", "off", "1CT", "1CT1ST", "2CT1ST", "2CT1ST"]
 MOVE = Violation(unit="P", hour=2, rule="transition", message="moves from off to 2CT1ST")
 RAMP = Violation(unit="P", hour=1, rule="ramp-up", message="rises too fast")
 _OFFERS = {"CFBM": Offers.CONFIGURATION, "HM-1": Offers.TRANSITION_COSTS}
+_OFFERS["CFBM-STOPS"] = Offers.CONFIGURATION_AND_STOPS
 
 
 def digest(*parts):

@@ -57,6 +57,10 @@ def sized(variant, **counts):
 LESS, SAME, MORE = (0.5, 0.52, 0.48), (1, 1.01, 0.99), (1.5, 1.52, 1.48)
 FAR_MORE, NOISY = (5, 5.2, 4.8), (0.2, 1, 6)
 OUTCOMES = {
+    "hybrid-costs-less-with-stops": tuple(
+        [cost("CFBM-STOPS", objective, bound), cost("CFBM", 900, 899), cost("F-1", 1000, 995)]
+        for objective, bound in ((1010, 1005), (994, 990), (1010, 998))
+    ),
     "hybrid-costs-less": (
         [cost("CFBM", 1010, 1005), cost("HM-2", 1000, 995)],
         [cost("CFBM", 994, 990), cost("F-1", 1000, 995)],
@@ -118,9 +122,9 @@ def test_without_runs_every_claim_says_what_is_missing():
         assert found.summary == f"Missing: {found.claim.rule.needs}."
 
 
-def test_only_the_claims_on_tight_are_marked_as_ours():
+def test_only_the_claims_on_our_variants_are_marked_as_ours():
     ours = [claim.name for claim in CLAIMS if claim.origin.startswith("ours")]
-    assert ours == ["tight-faster", "tight-faster-to-prove"]
+    assert ours == ["hybrid-costs-less-with-stops", "tight-faster", "tight-faster-to-prove"]
 
 
 def test_the_saving_is_the_range_between_bounds_and_incumbents():
@@ -286,3 +290,19 @@ def test_a_tight_bound_on_cfbms_problem_proves_the_saving():
     assert finding("hybrid-costs-less", records).verdict == OPEN
     tight = cost("CFBM-TIGHT", 1006, 1005)
     assert finding("hybrid-costs-less", [*records, tight]).verdict == YES
+
+
+def test_minimum_times_are_judged_on_each_edited_case_and_then_by_their_mean():
+    def pairs(variant, rises):
+        return [
+            cost(variant, objective, objective - 0.01, f"suite-0{number}:minimum_time={hours}")
+            for number, rise in enumerate(rises)
+            for hours, objective in ((2, 1000), (3, 1000 + rise))
+        ]
+
+    mostly = [0, 5, 6, 5, 6, 5]
+    rises, level = finding("cfbm-cost-rises", pairs("CFBM", mostly)), "hybrid-cost-level"
+    assert [item.verdict for item in rises.evidence] == [NO] + [YES] * 5 and rises.verdict == YES
+    assert finding(level, pairs("TIGHT", mostly)).verdict == NO
+    assert finding(level, pairs("TIGHT", [0] * 6)).verdict == YES
+    assert finding(level, pairs("TIGHT", [0, 0, 0, 9])).verdict == OPEN

@@ -1,6 +1,7 @@
 """The optima of an independent model, through the whole path of a run."""
 
 import json
+from itertools import product
 
 import pytest
 
@@ -17,22 +18,26 @@ OPTIONS = {"highs": {}, "scip": {"separating/maxroundsroot": 3, "separating/maxr
 
 def optimum(case, variant):
     by_offers = {Offers.TRANSITION_COSTS: "HM-1", Offers.CONFIGURATION: "CFBM"}
+    # These cases have no stop costs.
+    by_offers[Offers.CONFIGURATION_AND_STOPS] = "CFBM"
     key = variant.name if variant.name in ILLEGAL else by_offers.get(variant.offers, "hybrid")
     return EXPECTED[case][key]
 
 
-def variants_to_solve():
-    for name, variant in bench.variants().items():
-        if not variant.exact:
-            continue
+def solves():
+    """A variant gets one solver on each case, and the other among the slow tests."""
+    exact = [variant for variant in bench.variants().values() if variant.exact]
+    for (k, variant), (n, case) in product(enumerate(exact), enumerate(SMALL)):
         # An alias builds the same model again, and an ablation is a part of TIGHT.
-        spare = variant.alias_of or ("TIGHT" in name.split("-") and name != "TIGHT")
-        yield pytest.param(variant, id=name, marks=[pytest.mark.slow] if spare else [])
+        spare = variant.alias_of or ("TIGHT" in variant.name.split("-") and variant.name != "TIGHT")
+        for turn, solver in enumerate(OPTIONS):
+            marks = [pytest.mark.slow] if spare or (k + n + turn) % 2 else []
+            yield pytest.param(
+                case, variant, solver, id=f"{case}-{variant.name}-{solver}", marks=marks
+            )
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("variant", list(variants_to_solve()))
-@pytest.mark.parametrize("case", SMALL)
+@pytest.mark.parametrize(("case", "variant", "solver"), list(solves()))
 def test_small_optima(case, variant, solver):
     solution = bench.solve(DATA / f"{case}.json", variant, solver, gap=0, options=OPTIONS[solver])
     expected = optimum(case, variant)

@@ -8,7 +8,7 @@ import pytest
 
 from cases import InputError, load_case, registry
 from cases.builtin.suite import traits_of
-from cases.builtin.suite_design import DESIGN, Traits
+from cases.builtin.suite_design import DESIGN, SECOND_DESIGN, Traits
 from cases.registry import with_groups_expanded
 
 # Fixed before any two variants were compared on them.
@@ -22,6 +22,14 @@ efbd6de2bd3641ea d233b5cb390acdc1 2606adc53eb56080 b94c57f03416cd02
 4b2dee070acf55f7 88e12c9c0159387f f0856fb39fe0a52f 7c23eca9973a1d84
 6bf4eed98c514009 41fd6c2213b241c2 df30c6dfc0677d01 a17d9b7d48b42ac3
 e85aa7855094bf3a 376441e0122d3bd5 58eba4931753e976 2738065e0b3285ea
+""".split()  # noqa: SIM905
+SECOND_DIGESTS = """
+4794100cc6af15c3 991e83a7194e0210 343557c6e37bb839 06d58435ca52a467 b9492254323d3291
+97a5b0550b27a58e dd6faaa7a451051c 25aa3eb21a94282f 1ebe490a47642f2f a6bcefd9682c49f6
+66429eb8d0cc084b 0c86af62bc04b542 c68d35d68a198355 3571fac8d217fe8f eef5e86a9c580997
+c057fbfc350d20a1 077dfa22e3b14493 a08d925d81b41fe9 77a3ede56248809f 7f36dc6872a04ea8
+c7ef16d567090004 248447f65bc6e6ee 7ba8018e82028dcb dab379bbbd7fe001 d003976826a8bda2
+75ca522444986ca4 6bf51e39cb6f0f16 0b901da1a14a940f 853bf0b21c47468e 087ac701cc33aa42
 """.split()  # noqa: SIM905
 
 loaded = cache(load_case)
@@ -89,3 +97,24 @@ def test_one_name_stands_for_all_in_a_list_and_for_none_alone(monkeypatch):
         load_case("suite")
     monkeypatch.setitem(registry._registered, "suite", lambda: loaded("tiny"))
     assert with_groups_expanded(["suite"]) == ["suite"]
+
+
+def test_the_second_suite_is_balanced_has_full_rules_and_does_not_drift():
+    cases = [loaded(name) for name in with_groups_expanded(["suite2"])]
+    assert [case.digest() for case in cases] == SECOND_DIGESTS
+    for levels in zip(*SECOND_DESIGN.values(), strict=True):
+        assert len(set(Counter(levels).values())) == 1
+    for case in cases:
+        assert case.synthetic and case.limits and len(case.reserve_products) == 4
+        assert all(plant.steps for plant in case.combined_cycle_plants.values())
+
+
+def test_a_minimum_time_is_all_that_its_option_changes():
+    short, long = (loaded(f"suite-03:minimum_time={hours}").model_dump() for hours in (2, 3))
+    for plant in long["combined_cycle_plants"].values():
+        for turbine in plant["turbines"].values():
+            assert turbine["time_up_minimum"] == turbine["time_down_minimum"] == 3
+            turbine.update(time_up_minimum=2, time_down_minimum=2)
+    assert long | {"name": "suite-03:minimum_time=2"} == short
+    with pytest.raises(InputError, match="minimum_time"):
+        load_case("suite-03:minimum_time=0")

@@ -202,3 +202,11 @@ def test_a_transitions_ramp_limit_bounds_output_without_reserve(move, key, limit
         offer["transitions"][move][f"ramp_{key}_limit"] = mw
         problem = load(case(power, combined_cycle_plants={"P": offer}))
         assert found(verify(problem, Schedule(combined_cycle_plants={"P": hours}))) == expected
+
+
+def test_configuration_offers_pay_for_stops_only_if_asked():
+    changes = {"turbines/CT/shutdown_cost": 70, "turbines/ST/shutdown_cost": 500}
+    kinds = (Offers.CONFIGURATION, Offers.CONFIGURATION_AND_STOPS)
+    without, paying = (check(changes, "CT CC CT CT", offers=kind) for kind in kinds)
+    assert paying.cost - without.cost == pytest.approx(500)
+    assert paying.true_cost == without.true_cost

@@ -1,17 +1,21 @@
 """Large neighbourhood search (Shaw 1998): which sub-MIP or node is next, and when to give up."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from bench.basics.work import milp_work
 from bench.decomposition.blocks import owned_by
 from bench.decomposition.column_and_row import Relaxation
 from bench.decomposition.cuts import Cuts
 from bench.decomposition.lp import UnsolvedError
+from bench.solvers.base import submodel
 from bench.solving.methods.guided.neighbourhoods import Neighbourhoods
+from bench.solving.methods.guided.parameters import brief_options
 from bench.solving.methods.guided.portfolio import Portfolio
 from bench.solving.methods.guided.state import SearchState
-from bench.solving.methods.guided.sub_mips import Neighbourhood, SubMips, repaired
+from bench.solving.methods.guided.sub_mips import Neighbourhood, SubMips
 from bench.solving.methods.guided.tree import Tree
 from bench.storage.records import Status
 from formulations.ir import Bools, Floats
@@ -160,3 +164,28 @@ class NeighbourhoodSearch:
             results = sub_mips.search_each(drawn, seconds, wide=wide)
             if state.best is around and any(r.status is Status.STOPPED for r in results):
                 self._wide_time *= self._given.wide_time_growth
+
+
+def repaired(
+    course: SearchState, x: Floats, columns: Bools, prices: Floats, seconds: float
+) -> Floats:
+    """`x`, with the blocks of these columns on their own best schedules at the prices.
+
+    One for which the solver finds none in `seconds` of work stays as it is.
+    """
+    system, solver, settings, x = course.system, course.job.solver, course.job.settings, x.copy()
+    priced = replace(system.model, cost=system.priced_cost(prices))
+    options = brief_options(solver, settings.options, wide=False, parameters=course.parameters)
+    gap = course.parameters.repair_gap
+    settings = replace(settings, gap=gap, options=options, root_work=seconds)
+    for block in np.setdiff1d(system.block[columns], -1):
+        if course.ending:
+            break
+        at = np.flatnonzero(system.block == block)
+        model = submodel(priced, np.flatnonzero(system.model.row_owner == block), at)
+        result = solver.solve(model, replace(settings, time_limit=course.watch.limit()))
+        course.watch.clock.add(milp_work(model.size.nonzeros, result.iterations or 0))
+        course.search.count(result)
+        if result.x is not None:
+            x[at] = result.x
+    return x

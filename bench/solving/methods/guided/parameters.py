@@ -1,10 +1,15 @@
 """All that is tuned in `guided`, as one record."""
 
+from contextlib import suppress
+
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from bench.decomposition.lazy_rows import FEW_ROWS
 from bench.decomposition.node_lp import NodeParameters
+from bench.solvers import Solver
+from bench.solvers.base import Options
 from bench.storage.records import OptionValue
+from cases import InputError
 
 
 class GuidedParameters(NodeParameters):
@@ -126,3 +131,20 @@ class GuidedParameters(NodeParameters):
 
 
 DEFAULTS = GuidedParameters()
+
+
+def brief_options(
+    solver: Solver, given: Options, *, wide: bool, parameters: GuidedParameters = DEFAULTS
+) -> Options:
+    """The user's options, and those for sub-MIPs that they leave alone and this version has."""
+    local = {} if wide else parameters.local_options.get(solver.name, {})
+    brief = {**parameters.sub_mip_options.get(solver.name, {}), **local}
+    with suppress(InputError):
+        solver.check_options(options := {**brief, **given})
+        return options
+    options = dict(given)
+    for name, value in brief.items():
+        with suppress(InputError):
+            solver.check_options({name: value, **given})
+            options.setdefault(name, value)
+    return options

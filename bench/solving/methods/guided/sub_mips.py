@@ -13,13 +13,11 @@ from bench.basics.work import milp_work, side_by_side
 from bench.decomposition.cuts import Cuts
 from bench.decomposition.lp import NEGLIGIBLE, UnsolvedError, optimum, warm
 from bench.decomposition.presolve import Reduced, restricted
-from bench.solvers import Solver, SolverResult
-from bench.solvers.base import Options, submodel
+from bench.solvers import SolverResult
 from bench.solving.methods.guided.neighbourhoods import Dive
-from bench.solving.methods.guided.parameters import DEFAULTS, GuidedParameters
+from bench.solving.methods.guided.parameters import brief_options
 from bench.solving.methods.guided.state import SearchState
 from bench.storage.records import Status
-from cases import InputError
 from formulations.ir import Bools, Floats
 from formulations.ir.pinning import with_rows
 
@@ -265,45 +263,3 @@ class SubMips:
         system = self._system
         loose: Bools = (system.block < 0) & (self.movable | system.flows.light())
         return loose
-
-
-def repaired(
-    course: SearchState, x: Floats, columns: Bools, prices: Floats, seconds: float
-) -> Floats:
-    """`x`, with the blocks of these columns on their own best schedules at the prices.
-
-    One for which the solver finds none in `seconds` of work stays as it is.
-    """
-    system, solver, settings, x = course.system, course.job.solver, course.job.settings, x.copy()
-    priced = replace(system.model, cost=system.priced_cost(prices))
-    options = brief_options(solver, settings.options, wide=False, parameters=course.parameters)
-    gap = course.parameters.repair_gap
-    settings = replace(settings, gap=gap, options=options, root_work=seconds)
-    for block in np.setdiff1d(system.block[columns], -1):
-        if course.ending:
-            break
-        at = np.flatnonzero(system.block == block)
-        model = submodel(priced, np.flatnonzero(system.model.row_owner == block), at)
-        result = solver.solve(model, replace(settings, time_limit=course.watch.limit()))
-        course.watch.clock.add(milp_work(model.size.nonzeros, result.iterations or 0))
-        course.search.count(result)
-        if result.x is not None:
-            x[at] = result.x
-    return x
-
-
-def brief_options(
-    solver: Solver, given: Options, *, wide: bool, parameters: GuidedParameters = DEFAULTS
-) -> Options:
-    """The user's options, and those for sub-MIPs that they leave alone and this version has."""
-    local = {} if wide else parameters.local_options.get(solver.name, {})
-    brief = {**parameters.sub_mip_options.get(solver.name, {}), **local}
-    with suppress(InputError):
-        solver.check_options(options := {**brief, **given})
-        return options
-    options = dict(given)
-    for name, value in brief.items():
-        with suppress(InputError):
-            solver.check_options({name: value, **given})
-            options.setdefault(name, value)
-    return options

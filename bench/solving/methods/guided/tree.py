@@ -165,8 +165,9 @@ class Tree:
         order = order[np.sort(np.unique(alike, axis=0, return_index=True)[1])]
         breadth = given.shallow_breadth if len(node.branches) < given.shallow_depth else 1
         order = order[: given.candidates * breadth]
+        center = node.center.toarray()[0]
         for k in order[~self._pseudocosts.known(at[order])]:
-            costs = [lp.estimate(side, node.center.toarray()[0]) for side in sides(k)]
+            costs = [lp.estimate(side, center) for side in sides(k)]
             gains[:, k] = np.array(costs) - node.cost
 
         best, children, hoped = -np.inf, [], score(gains)

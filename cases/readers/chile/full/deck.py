@@ -34,12 +34,12 @@ class FullDeck(Deck):
     # A gas day from 06:00 to 06:00 has 24 hours.
     _HOURS_AFTER_END = 0
 
-    def __init__(self, path: Path, hours: int) -> None:
+    def __init__(self, path: Path, hours: int, skipped: int = 0) -> None:
         self.notes: dict[str, dict[str, None]] = defaultdict(dict)
         self._asked: set[tuple[str, str, str | None]] = set()
         self._patterns: dict[str, Flags | None] = {}
         self._tables: dict[str, dict[str, Hourly]] = {}
-        super().__init__(path, hours)
+        super().__init__(path, hours, skipped)
 
     def note(self, what: str, name: str) -> None:
         self.notes[what][name] = None
@@ -69,6 +69,7 @@ class FullDeck(Deck):
         """The same deck over its own horizon."""
         week = copy(self)
         week.hours, week._files, week._patterns, week._tables = WEEK, {}, {}, {}
+        week.start, week.skipped = self.start - timedelta(hours=self.skipped), 0
         vars(week).pop("_calendar", None)
         return week
 

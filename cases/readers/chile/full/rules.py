@@ -131,7 +131,8 @@ def _share_in_horizon(deck: FullDeck, constraint: Item) -> float:
     for _, quantity, values in deck.whole_week.coefficients(constraint):
         if quantity not in _COUNTS:
             hours |= values != 0
-    return float(hours[: deck.hours].sum() / hours.sum()) if hours.any() else 1.0
+    inside = hours[deck.skipped : deck.skipped + deck.hours]
+    return float(inside.sum() / hours.sum()) if hours.any() else 1.0
 
 
 def _rules(

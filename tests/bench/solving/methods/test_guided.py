@@ -248,8 +248,9 @@ def test_one_lp_with_lazy_limits_gets_the_direct_optimum_and_lp_value(seed, monk
 )
 def test_the_relaxation_keeps_its_value_under_flow_rows_and_lazy_limits(changes, monkeypatch):
     case = builtin_rules(congested(), 0)
-    scarce = {name: gas.model_copy(update={"maximum": 500}) for name, gas in case.limits.items()}
-    case = bench.load_case(case.model_copy(update={"limits": scarce}))
+    take_or_pay = {"minimum": 3000, "maximum": None}
+    limits = {name: gas.model_copy(update=take_or_pay) for name, gas in case.limits.items()}
+    case = bench.load_case(case.model_copy(update={"limits": limits}))
     expected = bench.solve(case, "TIGHT", relax=True).objective
     monkeypatch.setattr(lazy_rows, "DENSE_TERMS", 0)
     system = BlockModel(build(case, "TIGHT", flow_limits=[]))

@@ -13,7 +13,7 @@ def deck():
 def read(deck, tmp_path):
     """Read the deck as the test has changed it, or the members that it gives."""
 
-    def read(hours=None, members=None, rules="released"):
-        return read_deck(pack(members or deck.members(), tmp_path / "DATOS.zip"), hours, rules)
+    def read(hours=None, members=None, rules="released", day=1):
+        return read_deck(pack(members or deck.members(), tmp_path / "DATOS.zip"), hours, rules, day)
 
     return read

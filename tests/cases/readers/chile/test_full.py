@@ -26,10 +26,10 @@ def full(deck, read):
     deck.attribute("Week", "Week Beginning", 5)
     deck.set("PUNTA-OTRA_DIE", Rating=0)
 
-    def full(hours=None):
+    def full(hours=None, day=1):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", CaseWarning)
-            case = read(hours, rules="full")
+            case = read(hours, rules="full", day=day)
         full.said = "\n".join(str(each.message) for each in caught)
         return case
 
@@ -133,6 +133,20 @@ def test_a_gas_day_runs_from_six_to_six(deck, full, hours, quota):
     limit = full(hours).limits["Day"]
     assert (limit.per, limit.maximum, limit.minimum) == ("horizon", quota, None)
     assert terms(limit) == {("CARBON", "output"): during(7, 30, 0.35)[:hours]}
+
+
+def test_a_later_day_has_its_own_hours_and_the_initial_state_of_the_first(deck, full):
+    day = "2031-03-09T06:00:00", "2031-03-10T06:00:00"
+    deck.rule("Day", [("Coal", "Offtake", 1, *day)], Sense=-1, RHS_Custom=0.1)
+    deck.set("CARBON", Rating=during(30, 40, 150, 200))
+    both, second = full(48), full(day=2)
+    assert second.name == "chile-2031-03-09-full:day=2" and second.demand == both.demand[24:]
+    whole, window = (case.thermal_generators["CARBON"] for case in (both, second))
+    assert window.hourly_maximum == whole.hourly_maximum[24:] != whole.hourly_maximum[:24]
+    assert window.power_output_t0 == whole.power_output_t0 > 0
+    assert second.limits["Day"].maximum == pytest.approx(100 * 6 / 24)
+    with pytest.raises(InputError, match="48 hours can begin on day 1 to 6, not 7"):
+        full(48, day=7)
 
 
 @pytest.mark.parametrize(
