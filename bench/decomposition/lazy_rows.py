@@ -143,4 +143,4 @@ class DenseLimits:
         used = self._terms @ x
         excess = np.maximum(used - model.row_upper[self.rows], model.row_lower[self.rows] - used)
         self._needed |= excess > _MISSED
-        return self.rows[excess > _MISSED]
+        return self.rows[np.flatnonzero(excess > _MISSED)]
