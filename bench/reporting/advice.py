@@ -8,6 +8,7 @@ from bench.basics.text import counted, factor, listed, printable
 from bench.reporting.folder import CasePool, Section
 from bench.reporting.ranking import Eligibility, Standing, ranked_gap, ranking
 from bench.reporting.tables.ranking import units_of_evidence
+from bench.statistics import MINIMUM_PAIRS
 
 _NAMED_CASES = 3
 
@@ -62,6 +63,8 @@ def _range(values: list[float]) -> str:
 def _certainty(pool: CasePool, first: Standing, rivals: list[Standing]) -> str:
     ratio = first.pairing.with_interval() if first.pairing else ""
     text = f"{first.name}'s time over {pool.baseline}'s is {ratio}, on {units_of_evidence(pool)}."
+    if first.pairing and first.pairing.ratio.cases < MINIMUM_PAIRS:
+        text += " That is too few to say anything of other cases."
     second = next(standing for standing in rivals if standing is not first)
     if first.verdict != "faster" or second.is_baseline:
         return text

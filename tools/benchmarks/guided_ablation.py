@@ -25,6 +25,7 @@ import numpy as np
 from scipy import stats
 
 import bench
+from tools.benchmarks.guided import PUBLIC
 
 NEVER = 10**9
 HARD = {
@@ -32,7 +33,10 @@ HARD = {
     "pglib:rts_gmlc/2020-10-27": 2.5e-3,
     "pglib:ca/2014-12-01_reserves_5": 3e-4,
     "miso-s3:seed=7": 1e-4,
+    "pglib:ferc/2015-04-01_hw": 1e-4,
 }
+if PUBLIC.exists():
+    HARD["chile/DATOS20251109.zip.xz:rules=full"] = 3e-2
 QUICK = {
     "pglib:rts_gmlc/2020-03-05": 3e-3,
     "miso-lite-s2:seed=21": 2e-4,
@@ -53,12 +57,9 @@ STAGES = {
 # These values turn a device off.
 DEVICES = {
     **{"exact_within": -1, "worst_share": 1, "most_returns": 0, "primal_from_round": NEVER},
-    **{"round_up_from": 0.5, "dive_noise": 0, "second_look": NEVER, "size_growth": 1.000001},
-    **{"hours_spread": 0, "rank_points": 0, "wide_time_growth": 1, "marginal_columns": NEVER},
-    **{"cut_gain": 0, "short_cut": 0, "node_tolerance": 0, "overrated_by": 0, "shallow_depth": 0},
-    **{"memory": 0, "least_weight": 1e6, "gap_share": 1, "overrun": NEVER, "first_overrun": NEVER},
-    **{"redispatch_share": NEVER, "penalty_share": NEVER},
-    **{"sub_mip_options": {}, "local_options": {}},
+    **{"second_look": NEVER, "rank_points": 0, "wide_time_growth": 1, "marginal_columns": NEVER},
+    **{"cut_gain": 0, "overrated_by": 0, "shallow_depth": 0, "penalty_share": NEVER},
+    **{"overrun": NEVER, "first_overrun": NEVER, "sub_mip_options": {}, "local_options": {}},
 }
 DOUBLED = (
     *("first_step", "first_flow_step", "box_growth", "kept_solutions", "dive_time", "first_size"),
@@ -70,7 +71,7 @@ DOUBLED = (
 @cache
 def loaded(source):
     warnings.simplefilter("ignore")
-    return bench.load_case(source)
+    return bench.load_case(PUBLIC / source if source.startswith("chile/") else source)
 
 
 class Scores:
