@@ -14,11 +14,13 @@ import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import cpu_count, get_context
 from pathlib import Path
 from statistics import geometric_mean
+from subprocess import Popen
 
 import bench
+from bench.sweeps.keys import schedule_digest
 
 ROOT = Path(__file__).parents[2]
 PUBLIC = ROOT.parent / "shared" / "public"
@@ -42,7 +44,7 @@ BEST_COSTS = {
     "ferc/2015-04-01_lw": 57_001_082.95,
 }
 PARTS = ["mid", "miso", "ferc", "network", "scale", "rules", "chile", "week", "weak", "threads"]
-PARTS += ["pglib"]
+PARTS += ["repeat", "pglib"]
 
 
 def solve(source, variant, method, gap, limit, threads):
@@ -59,6 +61,8 @@ def solve(source, variant, method, gap, limit, threads):
         "gave_up": found.status == "stopped" and found.gap is not None,
         "gap": found.gap,
         "gb": found.peak_memory_gb,
+        "search": [found.objective, found.bound, found.nodes, found.iterations],
+        "schedule": found.schedule and schedule_digest(found.schedule),
     }
 
 
@@ -67,9 +71,11 @@ class Benchmark:
         self.state, self.missed = state, 0
         self.runs = json.loads(state.read_text()) if state and state.exists() else {}
 
-    def run(self, source, method, gap="0.1%", limit=LARGE_SECONDS, variant="TIGHT", threads=1):
+    def run(
+        self, source, method, gap="0.1%", limit=LARGE_SECONDS, variant="TIGHT", threads=1, tag=""
+    ):
         key = f"{source.removeprefix(f'{PUBLIC}/')} {variant} {method} {gap}"
-        key += f", {threads} threads" * (threads > 1)
+        key += f", {threads} threads" * (threads > 1) + tag
         if key not in self.runs:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 asked = source, variant, method, gap, limit, threads
@@ -119,7 +125,6 @@ class Benchmark:
             priced, fine = self.against_priced(source), self.run(source, "guided", "0.02%")
             self.sooner(f"{source} to 0.02%, against priced to 0.1%", [(priced, fine)], 1)
             self.judge(f"{source} in under 2 GB", f"{fine['gb']:.2f} GB", fine["gb"] < 2)
-            self.run(source, "guided", "0.005%", limit=120)
 
     def ferc(self):
         for source in FERC:
@@ -156,6 +161,8 @@ class Benchmark:
     def chile(self):
         runs = {deck: self.run(deck, "guided", limit=MID_SECONDS) for deck in self.decks(48)}
         if missed := sum(not run["met"] for run in runs.values()):
+            for deck in runs:
+                self.run(deck, "direct", limit=MID_SECONDS, variant="F-1")
             self.judge(
                 f"Chile in full to 0.1% in {MID_SECONDS} s", f"{missed} missed the gap", False
             )
@@ -181,6 +188,20 @@ class Benchmark:
         asked = [("miso-s1", "0.1%"), ("miso-s2", "0.02%"), (FERC[3], "0.1%"), (FERC[5], "0.01%")]
         pairs = [[self.run(c, "guided", gap, threads=n) for n in (1, 2)] for c, gap in asked]
         self.sooner("two threads against one", pairs, 1.5)
+
+    def repeat(self):
+        """Each case alone, and then beside a busy process for each core."""
+        asked = [("miso-s2", "guided", "0.02%"), ("pglib:rts_gmlc/2020-04-03", "guided", "0.25%")]
+        quiet = [self.run(*each) for each in asked]
+        busy = [Popen([sys.executable, "-c", "while True: pass"]) for _ in range(cpu_count())]
+        try:
+            loaded = [self.run(*each, tag=", under load") for each in asked]
+        finally:
+            for process in busy:
+                process.kill()
+        pairs = zip(quiet, loaded, strict=True)
+        same = sum(all(a[key] == b[key] for key in ("search", "schedule")) for a, b in pairs)
+        self.judge("the same run under load", f"{same} of {len(asked)}", same == len(asked))
 
     def pglib(self):
         """Judges the records of `ccbench sweep pglib` under results/."""

@@ -127,7 +127,7 @@ def test_a_users_variant_has_no_claims_beside_it_and_its_plugin_is_named(tmp_pat
     records = [record(), record("mine").model_copy(update={"plugins": {"cuts.py": "0a1b2c"}})]
     page = write_report(store(tmp_path, records), figures=False).page.read_text("utf-8")
     assert 'class="verdict' not in page
-    assert "Not tested by these runs: 17 claims" in page
+    assert "Not tested by these runs: 18 claims" in page
     assert "0a1b2c" in page
 
 

@@ -18,15 +18,14 @@ OPTIONS = {"highs": {}, "scip": {"separating/maxroundsroot": 3, "separating/maxr
 
 def optimum(case, variant):
     by_offers = {Offers.TRANSITION_COSTS: "HM-1", Offers.CONFIGURATION: "CFBM"}
-    # These cases have no stop costs.
-    by_offers[Offers.CONFIGURATION_AND_STOPS] = "CFBM"
     key = variant.name if variant.name in ILLEGAL else by_offers.get(variant.offers, "hybrid")
     return EXPECTED[case][key]
 
 
 def solves():
     """A variant gets one solver on each case, and the other among the slow tests."""
-    exact = [variant for variant in bench.variants().values() if variant.exact]
+    # The independent model has no CFBM-STOPS, which enumeration checks instead.
+    exact = [v for name, v in bench.variants().items() if v.exact and name != "CFBM-STOPS"]
     for (k, variant), (n, case) in product(enumerate(exact), enumerate(SMALL)):
         # An alias builds the same model again, and an ablation is a part of TIGHT.
         spare = variant.alias_of or ("TIGHT" in variant.name.split("-") and variant.name != "TIGHT")

@@ -25,7 +25,7 @@ DIGESTS = {
 
 
 @pytest.mark.filterwarnings("error::cases.CaseWarning")
-@pytest.mark.parametrize("name", [name for name in BUILTIN_CASES if "suite-" not in name])
+@pytest.mark.parametrize("name", [name for name in BUILTIN_CASES if "suite" not in name])
 def test_cases_are_valid_and_do_not_drift(name):
     assert load_case(name).digest() == DIGESTS[name]
 
