@@ -147,7 +147,14 @@ def test_in_a_part(fails, name, command):
 
 
 @pytest.mark.parametrize("name", FACTORIES)
-@pytest.mark.parametrize("command", ["solve", "hull", "export -o m.lp", "sweep -c"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve",
+        "sweep -c",
+        *(pytest.param(c, marks=pytest.mark.slow) for c in ("hull", "export -o m.lp")),
+    ],
+)
 def test_in_a_case_factory(fails, name, command):
     text, words = FACTORIES[name]
     fails(f"{text}\nbench.register_case('mine', f)", words, *command.split(), "mine")
