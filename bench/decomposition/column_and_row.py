@@ -95,7 +95,7 @@ class Relaxation(LazyRowGeneration):
     def _solve_master(self) -> MasterSolution:
         given, size = self._parameters, self.master.free.sum()
         # Only a higher bound allows another purge, so that the rounds cannot cycle.
-        if size >= given.purge_from and self.bound > self._purged_at:
+        if self.system.columns >= given.purge_from and self.bound > self._purged_at:
             kept = _differing(self._at_center, [self.x, *self._recent])
             if kept.sum() < given.purge_share * size:
                 self.master = self.master.purged(self._at_center, kept)

@@ -12,7 +12,7 @@ any two meet in every way equally often. An interval is from the spread of the c
 their mean, pooled over all parameters.
 
 A device is worth nothing if, turned off, it scores at most 1 and its interval ends below 1.25, and
-the hard cases score at most 1.1 without all such devices.
+the hard cases score at most 1.1 without all such devices, and PGLib-UC keeps its targets.
 """
 
 import argparse
@@ -52,14 +52,16 @@ STAGES = {
     "rounding of nodes": {"node_share": 0},
     "local neighbourhoods": {"local_share": 0},
     "wide neighbourhoods": {"wide_share": 0},
-    "purging": {"purge_share": 0},
 }
 # These values turn a device off.
 DEVICES = {
     **{"exact_within": -1, "worst_share": 1, "most_returns": 0, "primal_from_round": NEVER},
-    **{"second_look": NEVER, "rank_points": 0, "wide_time_growth": 1, "marginal_columns": NEVER},
-    **{"cut_gain": 0, "overrated_by": 0, "shallow_depth": 0, "penalty_share": NEVER},
-    **{"overrun": NEVER, "first_overrun": NEVER, "sub_mip_options": {}, "local_options": {}},
+    **{"round_up_from": 0.5, "dive_noise": 0, "second_look": NEVER, "size_growth": 1.000001},
+    **{"hours_spread": 0, "rank_points": 0, "wide_time_growth": 1, "marginal_columns": NEVER},
+    **{"cut_gain": 0, "short_cut": 0, "node_tolerance": 0, "overrated_by": 0, "shallow_depth": 0},
+    **{"memory": 0, "least_weight": 1e6, "gap_share": 1, "overrun": NEVER, "first_overrun": NEVER},
+    **{"redispatch_share": NEVER, "penalty_share": NEVER},
+    **{"sub_mip_options": {}, "local_options": {}},
 }
 DOUBLED = (
     *("first_step", "first_flow_step", "box_growth", "kept_solutions", "dive_time", "first_size"),

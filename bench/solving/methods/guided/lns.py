@@ -8,10 +8,12 @@ import numpy as np
 from bench.basics.work import milp_work
 from bench.decomposition.blocks import owned_by
 from bench.decomposition.column_and_row import Relaxation
+from bench.decomposition.cuts import Cuts
 from bench.decomposition.lp import UnsolvedError
 from bench.solvers.base import submodel
 from bench.solving.methods.guided.neighbourhoods import Neighbourhoods
 from bench.solving.methods.guided.parameters import brief_options
+from bench.solving.methods.guided.portfolio import Portfolio
 from bench.solving.methods.guided.state import SearchState
 from bench.solving.methods.guided.sub_mips import Neighbourhood, SubMips
 from bench.solving.methods.guided.tree import Tree
@@ -32,7 +34,7 @@ class NeighbourhoodSearch:
             course.system, relaxation.x, self._random, self._given, per_hour
         )
         self._start, self._unit = relaxation.x, course.work
-        self._size, self._wide_time, self._lean = self._given.first_size, 1.0, False
+        self._size, self._wide_time, self._lean = float(self._given.first_size), 1.0, False
         self._tree: Tree | None = None
         self._plants = owned_by(course.system.model, "combined_cycle_plants")
         self._abreast = course.watch.threads
@@ -55,8 +57,7 @@ class NeighbourhoodSearch:
         state, given = self._state, self._given
         steps = [self._search_locally, self._branch, self._round_node, self._search_widely]
         shares = [given.local_share, given.tree_share, given.node_share, given.wide_share]
-        # Stride scheduling: a step is due again after its work over its share.
-        due = np.where(np.array(shares) > 0, 0, np.inf)
+        portfolio = Portfolio(shares, given.memory, given.least_weight)
         missing, since, mended = state.missing, state.work, None
         # The solver's cuts mend a plant's weak LP as the tree cannot, so its turn comes sooner.
         little, early, largest = given.little_gain, given.early_units, np.inf
@@ -72,10 +73,9 @@ class NeighbourhoodSearch:
                 if (penalised := self._choice.penalised(self._around)).any():
                     self._search([Neighbourhood(penalised, self._around)])
                 continue
-            step, began = int(due.argmin()), state.work
+            step, before, began = portfolio.next(), state.missing, state.work
             steps[step]()
-            # A step that found nothing to do must still lose its turn.
-            due[step] += max(state.work - began, 1e-3) / shares[step]
+            portfolio.record(step, 1 - state.missing / before, state.work - began)
             if state.missing < (1 - little) * missing:
                 missing, since = state.missing, state.work
 
@@ -88,6 +88,9 @@ class NeighbourhoodSearch:
             tree.step()
         self._choice.relaxed = tree.best_solution()
         self._sub_mips.movable |= tree.moved
+        terms, upper = tree.cuts
+        short = np.isfinite(upper) & (np.diff(terms.indptr) <= self._given.short_cut)
+        self._sub_mips.cuts = Cuts(terms[short], upper[short])
 
     def _round_node(self) -> None:
         """RENS at the tree's best nodes, whose branches have settled what is dearest to round."""
@@ -125,17 +128,23 @@ class NeighbourhoodSearch:
         return max(units * self._unit, self._given.least_seconds)
 
     def _drawn(self, sizes: int, *, local: bool = True) -> Bools:
+        size = int(sizes * self._size)
         movable = self._tree.moved if self._tree else self._sub_mips.movable
-        return self._choice.around(self._around, movable, sizes * self._size, local=local)
+        return self._choice.around(self._around, movable, size, local=local)
 
-    def _search(self, neighbourhoods: list[Neighbourhood]) -> None:
-        """Dive, then let the solver try."""
-        self._sub_mips.dive_each(neighbourhoods, self._seconds(self._given.dive_time))
-        if not self._state.ending:
-            self._sub_mips.search_each(neighbourhoods, self._seconds(self._given.local_time))
+    def _search(self, neighbourhoods: list[Neighbourhood]) -> bool:
+        """Dive, then let the solver try. Says whether it solved the sub-MIPs within their work."""
+        self._sub_mips.dive_each(neighbourhoods, self._seconds(self._given.dive_time), self._random)
+        if self._state.ending:
+            return False
+        seconds = self._seconds(self._given.local_time)
+        results = self._sub_mips.search_each(neighbourhoods, seconds)
+        return all(r.status is Status.OPTIMAL and (r.work or 0) <= seconds for r in results)
 
     def _search_locally(self) -> None:
-        self._search([Neighbourhood(self._drawn(1), self._around) for _ in range(self._abreast)])
+        drawn = [Neighbourhood(self._drawn(1), self._around) for _ in range(self._abreast)]
+        growth = self._given.size_growth ** (1 if self._search(drawn) else -1)
+        self._size = min(growth * self._size, len(self._start))
 
     def _search_widely(self) -> None:
         """RINS (Danna, Rothberg and Le Pape 2005), widened by what a dive finds fractional."""
@@ -144,7 +153,9 @@ class NeighbourhoodSearch:
         opened = [self._drawn(sizes, local=False) | differing(around) for _ in range(self._abreast)]
         self._lean = not self._lean
         drawn = [Neighbourhood(decisions, around) for decisions in opened]
-        fractional = sub_mips.dive_each(drawn, self._seconds(1), wide=True, lean=self._lean)
+        fractional = sub_mips.dive_each(
+            drawn, self._seconds(1), self._random, wide=True, lean=self._lean
+        )
         if not state.ending:
             around, chosen = self._around, opened if state.best is None else fractional
             # The solver's own heuristics are slow, so they take turns with the dives that are.

@@ -72,9 +72,9 @@ class Neighbourhoods:
         rank = np.select([differs, movable[at] | (edge & marginal), edge | marginal], [0, 1, 2], 3)
         weights = np.bincount(period, distance) + WHOLE
         centre = random.choice(len(weights), p=weights / weights.sum())
+        width = self._width * np.exp(self._given.hours_spread * random.normal())
         luck = random.normal(scale=random.random(), size=block.max() + 2)[block]
-        away = local * ((period - centre) / self._width) ** 2
-        points = self._given.rank_points * rank + away + luck
+        points = self._given.rank_points * rank + local * ((period - centre) / width) ** 2 + luck
         chosen = np.zeros(len(x), dtype=bool)
         chosen[at[np.argsort(points, kind="stable")[:size]]] = True
         return chosen
@@ -99,16 +99,19 @@ class Dive:
         part: Reduced,
         noticeable: float,
         watch: Deadline,
+        parameters: GuidedParameters = DEFAULTS,
     ) -> None:
+        self._given = parameters
         self._model, self._noticeable, self._deadline = part.model, noticeable, watch
         self._lp, at = warm(part.model), part.columns
         self._megawatts, self._block = system.megawatts[at], system.block[at]
         self._goes_on = (system.before[at] != at) & (np.diff(at, prepend=-2) == 1)
         self.fractional: Bools = np.zeros(len(at), dtype=bool)
 
-    def run(self, cutoff: float, random: np.random.Generator | None = None) -> Floats | None:
-        """A whole solution, unless the dive fails or costs more than `cutoff`. It draws nothing."""
+    def run(self, cutoff: float, random: np.random.Generator) -> Floats | None:
+        """A whole solution, unless the dive fails or comes to cost more than `cutoff`."""
         integer = self._model.integer
+        size = self._megawatts * np.exp(self._given.dive_noise * random.normal(size=len(integer)))
         point = first = self._solved(cutoff)
         clock, steps = self._deadline.clock, 0
         began = clock.seconds
@@ -119,7 +122,7 @@ class Dive:
             if not fractional.any():
                 return point.x
             run = np.cumsum(~self._goes_on | (np.abs(np.diff(point.x, prepend=0)) > WHOLE))
-            weight = np.bincount(run, fractional * self._megawatts * share * (1 - share))
+            weight = np.bincount(run, fractional * size * share * (1 - share))
             order = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
             # Rounding brings new fractions, so half of the work is kept for those.
             left = max(self._deadline.work_limit - clock.seconds, WHOLE) / 2
@@ -139,7 +142,7 @@ class Dive:
         """Round the first of these runs in each block at once, or let them go again."""
         firsts = np.unique(self._block[np.searchsorted(run, chosen)], return_index=True)[1]
         columns = np.flatnonzero(np.isin(run, chosen[firsts])).astype(np.int32)
-        held, basis = np.ceil(point.x[columns] - 0.5), self._lp.getBasis()
+        held, basis = np.ceil(point.x[columns] - self._given.round_up_from), self._lp.getBasis()
         self._lp.changeColsBounds(len(columns), columns, held, held)
         if not (found := self._solved(cutoff)):
             bounds = self._model.lower[columns], self._model.upper[columns]
@@ -153,7 +156,7 @@ class Dive:
         sides = [np.floor(value), np.ceil(value)]
         best, basis = None, self._lp.getBasis()
         bounds = self._model.lower[columns], self._model.upper[columns]
-        for side in sides[::-1] if value - sides[0] > 0.5 else sides:
+        for side in sides[::-1] if value - sides[0] > self._given.round_up_from else sides:
             held = (np.full(len(columns), side),) * 2
             self._lp.changeColsBounds(len(columns), columns.astype(np.int32), *held)
             if found := self._solved(best.cost if best else cutoff):

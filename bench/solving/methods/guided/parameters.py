@@ -20,15 +20,23 @@ class GuidedParameters(NodeParameters):
 
     # The units of time for a dive, if it is not wide.
     dive_time: PositiveFloat = 0.5
+    # A dive first rounds up from here, since too much capacity is the cheaper mistake.
+    round_up_from: float = Field(0.3, ge=0, le=1)
+    # The spread of the random factor on each decision's weight, which makes dives differ.
+    dive_noise: NonNegativeFloat = 0.5
     # A rounding that costs more than this share of the gap is also tried the other way.
     second_look: NonNegativeFloat = 0.02
     # A block that is repaired needs its best schedule only to this share of its profit.
     repair_gap: NonNegativeFloat = 0.01
 
-    # A local neighbourhood has this many decisions.
+    # A local neighbourhood has this many decisions at first. The size grows by `size_growth` after
+    # a sub-MIP that was solved, and shrinks by it after one that was not.
     first_size: PositiveInt = 200
-    # A decision this many hours from the centre ranks one point worse.
+    size_growth: float = Field(1.25, gt=1)
+    # A decision this many hours from the centre ranks one point worse. Each neighbourhood draws
+    # the number anew, with this spread of its logarithm.
     usual_hours: PositiveFloat = 6
+    hours_spread: NonNegativeFloat = 0.7
     # Points for each step down from a decision that differs to one that nothing speaks for.
     rank_points: NonNegativeFloat = 1.5
     # Fixed units may change their dispatch this many hours around a free decision.
@@ -52,6 +60,10 @@ class GuidedParameters(NodeParameters):
     hull_share: NonNegativeFloat = 0.05
     # Cuts end with a round that adds less than this share to what the earlier ones have gained.
     cut_gain: NonNegativeFloat = 0.08
+    # Sub-MIPs get the cuts of up to this many terms.
+    short_cut: NonNegativeInt = 100
+    # A node is solved to this share of what is missing to the gap.
+    node_tolerance: NonNegativeFloat = 0.02
     # Strong branching tries so many candidates on the master, and the best few with pricing.
     candidates: PositiveInt = 6
     priced_candidates: PositiveInt = 2
@@ -66,6 +78,9 @@ class GuidedParameters(NodeParameters):
     wide_share: NonNegativeFloat = 1
     tree_share: NonNegativeFloat = 2
     node_share: NonNegativeFloat = 1
+    # Each is weighed by its gain per work, in which each step keeps `memory` of the earlier ones.
+    memory: float = Field(0.5, ge=0, le=1)
+    least_weight: PositiveFloat = 0.15
     # A gain is little if it closes less than this share of what is missing to the gap.
     little_gain: float = Field(0.1, ge=0, lt=1)
     little_gain_with_plants: float = Field(0.4, ge=0, lt=1)
@@ -75,13 +90,17 @@ class GuidedParameters(NodeParameters):
     early_units: PositiveFloat = 64
     early_units_with_plants: PositiveFloat = 8
 
-    # A local sub-MIP gets this many units of time, and none gets less than `least_seconds`.
+    # A sub-MIP is solved to this share of the gap, beyond which little is left to gain.
+    gap_share: NonNegativeFloat = 0.1
+    # A local one gets this many units of time, and none gets less than `least_seconds`.
     local_time: PositiveFloat = 0.3
     least_seconds: PositiveFloat = 0.5
     # One is skipped if its size alone promises this many times its work.
     overrun: PositiveFloat = 2
     # While there is no schedule, one that promises this many times its work ends at the first.
     first_overrun: PositiveFloat = 0.25
+    # A legal schedule is redispatched only while that has taken less than this share of the time.
+    redispatch_share: NonNegativeFloat = 0.15
     # Beyond `few_rows` flow rows, it gets one with this share of the buses only if it has bound.
     dense_share: NonNegativeFloat = 0.1
     few_rows: NonNegativeInt = FEW_ROWS

@@ -10,6 +10,7 @@ import numpy as np
 
 from bench.basics.gaps import highest_cost_within, rounding
 from bench.basics.work import milp_work, side_by_side
+from bench.decomposition.cuts import Cuts
 from bench.decomposition.lp import NEGLIGIBLE, UnsolvedError, optimum, warm
 from bench.decomposition.presolve import Reduced, restricted
 from bench.solvers import SolverResult
@@ -18,6 +19,7 @@ from bench.solving.methods.guided.parameters import brief_options
 from bench.solving.methods.guided.state import SearchState
 from bench.storage.records import Status
 from formulations.ir import Bools, Floats
+from formulations.ir.pinning import with_rows
 
 _Prepared = Callable[[], Reduced | None]
 # The work of presolve for each nonzero, and a target that every schedule meets.
@@ -40,13 +42,13 @@ class SubMips:
     def __init__(self, course: SearchState, movable: Bools, relaxed: Floats) -> None:
         self._state, self._system, self._given = course, course.system, course.parameters
         self.movable, self._relaxed = movable.copy(), relaxed
-        self.margin = np.zeros(len(movable))
+        self.margin, self.cuts = np.zeros(len(movable)), Cuts.none(len(movable))
         solver, given = course.job.solver, course.job.settings.options
         self._options = {
             wide: brief_options(solver, given, wide=wide, parameters=self._given)
             for wide in (False, True)
         }
-        self._tight = np.zeros(0, dtype=bool)
+        self._tight, self._redispatch_work = np.zeros(0, dtype=bool), 0.0
         self._separate(relaxed)
 
     def search(
@@ -69,6 +71,7 @@ class SubMips:
         threads = given.threads if solver.reentrant else 1
         settings = replace(
             given,
+            gap=given.gap * self._given.gap_share,
             target=None if before.bound is None else highest_cost_within(given.gap, before.bound),
             options=self._options[wide],
             threads=given.threads // threads,
@@ -122,12 +125,13 @@ class SubMips:
         changes only columns that have moved before.
         """
         only = [Neighbourhood(decisions, around)]
-        return self.dive_each(only, seconds, wide=wide, lean=lean)[0]
+        return self.dive_each(only, seconds, random, wide=wide, lean=lean)[0]
 
     def dive_each(
         self,
         neighbourhoods: Sequence[Neighbourhood],
         seconds: float,
+        random: np.random.Generator,
         *,
         wide: bool = False,
         lean: bool = False,
@@ -137,29 +141,34 @@ class SubMips:
         known, scale = state.search.end.objective, abs(system.cost(self._relaxed))
         noticeable = self._given.second_look * state.search.settings.gap * scale
 
-        def run(prepare: _Prepared) -> tuple[Floats | None, Bools]:
+        def run(task: tuple[_Prepared, np.random.Generator]) -> tuple[Floats | None, Bools]:
             fractional = np.zeros_like(self.movable)
-            if (part := prepare()) is None:
+            if (part := task[0]()) is None:
                 return None, fractional
             watch = state.watch.for_work(seconds)
-            dive = Dive(system, part, noticeable, watch)
-            x = dive.run(np.inf if wide or known is None else known)
+            dive = Dive(system, part, noticeable, watch, self._given)
+            x = dive.run(np.inf if wide or known is None else known, task[1])
             state.watch.clock.add(watch.clock.seconds)
             fractional[part.columns] = dive.fractional
             return None if x is None else part.expand(x), fractional
 
         models = [self._prepared(*each, lean=lean) for each in neighbourhoods]
-        dives = side_by_side(run, models, state.watch.threads)
+        tasks = zip(models, random.spawn(len(models)), strict=True)
+        dives = side_by_side(run, tasks, state.watch.threads)
         for x, _ in dives:
             if x is not None:
                 self._offer(x, state.search.end.objective)
         return [fractional for _, fractional in dives]
 
     def _offer(self, x: Floats, known: float | None) -> None:
-        self._state.offer(x)
-        better = known is None or self._system.cost(x) < known - rounding(known)
-        if better and not self._state.ending:
+        state, cost = self._state, self._system.cost(x)
+        state.offer(x)
+        better, began = known is None or cost < known - rounding(known), state.work
+        affordable = self._redispatch_work < self._given.redispatch_share * began
+        legal = state.best is not None and self._system.cost(state.best) <= cost + rounding(cost)
+        if better and not state.ending and (affordable or not legal):
             self.dispatch(x)
+            self._redispatch_work += state.work - began
 
     def dispatch(self, x: Floats) -> None:
         """Offer the cheapest dispatch of the decisions in `x`, under all flow limits."""
@@ -205,12 +214,14 @@ class SubMips:
     def _prepared(self, decisions: Bools, around: Floats, *, lean: bool = False) -> _Prepared:
         free = decisions | self._following(decisions, around)
         free &= self.movable | (self._system.block < 0) | (not lean)
-        return self._held(free, around)
+        return self._held(free, around, self.cuts)
 
-    def _held(self, free: Bools, x: Floats) -> _Prepared:
+    def _held(self, free: Bools, x: Floats, cuts: Cuts | None = None) -> _Prepared:
         """The presolve is left to the caller, who may run several at once."""
         self._separate(x)
         model = self._system.with_flows(self._tight, free, x)
+        if cuts:
+            model = with_rows(model, cuts.terms, np.full(len(cuts.upper), -np.inf), cuts.upper)
         self._state.watch.clock.add(_PRESOLVE_SECONDS * model.matrix.nnz)
         return partial(restricted, model, free, x)
 

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from bench.decomposition.branching import Pseudocosts, disjunctions
 from bench.decomposition.column_and_row import Relaxation
-from bench.decomposition.cuts import MirSeparator
+from bench.decomposition.cuts import Cuts, MirSeparator
 from bench.decomposition.lp import InfeasibleError
 from bench.decomposition.node_lp import UNLIMITED, Branches, NodeRelaxation
 from bench.solving.methods.guided.neighbourhoods import WHOLE
@@ -60,6 +60,10 @@ class Tree:
         """The columns that the prices of some node have moved."""
         return self._lp.master.moved
 
+    @property
+    def cuts(self) -> Cuts:
+        return self._lp.cuts
+
     def best_solution(self) -> Floats:
         """The relaxed solution of the node with the least bound."""
         return self._solution(self._open[0]) if self._open else self._root
@@ -108,7 +112,8 @@ class Tree:
             for _ in lp.rounds_at(branches, parent.center.toarray()[0], parent.bound):
                 if whole := lp.feasible and not len(self._fractional(lp.x)[0]):
                     state.offer(lp.x)
-                if lp.bound >= state.cutoff:
+                near = lp.cost - lp.bound <= self._given.node_tolerance * state.missing
+                if lp.bound >= state.cutoff or (lp.feasible and near and not whole):
                     break
             if lp.bound < state.cutoff and not whole:
                 change = csr_array((lp.x - self._root)[None])

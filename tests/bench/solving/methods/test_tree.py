@@ -15,6 +15,7 @@ from bench.solving.methods import Guided, registry
 from bench.solving.methods.base import Job
 from bench.solving.methods.guided import _relax, state
 from bench.solving.methods.guided.parameters import GuidedParameters
+from bench.solving.methods.guided.portfolio import Portfolio
 from bench.solving.methods.guided.tree import Tree
 from bench.solving.trajectory import Incumbent
 from bench.storage.records import Preparation
@@ -94,3 +95,11 @@ def test_a_seed_repeats_however_fast_the_clock_runs(threads, monkeypatch):
         assert "improving" in {progress.step for progress in steps}
         runs.append((run.schedule, run.bound, run.nodes, run.iterations))
     assert runs[0] == runs[1]
+
+
+def test_work_goes_to_the_step_that_gains_but_none_starves():
+    portfolio, taken = Portfolio([1, 1, 0], memory=0.5, least_weight=0.25), []
+    for _ in range(600):
+        taken.append(step := portfolio.next())
+        portfolio.record(step, gain=step, work=1)
+    assert np.bincount(taken, minlength=3) == pytest.approx([100, 500, 0], abs=2)
