@@ -46,7 +46,7 @@ class GenerationParameters(Data):
     whole_lp_share: NonNegativeFloat = 0.03
     seeding_rounds: PositiveInt = 2
     # In a model of `purge_from` columns, the master starts anew if its solution and the last
-    # `kept_solutions` of pricing need less than `purge_share` of it. A smaller one gains nothing.
+    # `kept_solutions` of pricing need less than `purge_share` of it. Smaller ones showed no gain.
     purge_from: NonNegativeInt = 550_000
     kept_solutions: PositiveInt = 2
     purge_share: float = Field(0.6, ge=0, lt=1)
