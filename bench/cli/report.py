@@ -20,9 +20,19 @@ def report(
         typer.Option(metavar="NAME", help="The variant to compare the others with. Default: F-1."),
     ] = None,
     tables: Annotated[bool, typer.Option("--tables", help="Print every table.")] = False,
+    pool_processors: Annotated[
+        bool,
+        typer.Option("--pool-processors", help="Rank cases together that ran on unlike machines."),
+    ] = False,
 ) -> None:
     """Rank the variants of a results folder, and write its page and tables into DIR/report."""
     from bench.reporting import print_report, write_report
 
-    written = write_report(folder, with_paper=paper, figures=figures, baseline=baseline)
+    written = write_report(
+        folder,
+        with_paper=paper,
+        figures=figures,
+        baseline=baseline,
+        pool_processors=pool_processors,
+    )
     print_report(replace(written, printed=written.tables) if tables else written, console)

@@ -55,6 +55,7 @@ class Contest:
         summary: CaseSummary | None,
         baseline: str | None = None,
         folder: "Folder | None" = None,
+        setting: Setting | None = None,
     ) -> None:
         self.folder = folder or Folder(records)
         self.chosen_baseline = baseline
@@ -63,7 +64,7 @@ class Contest:
         self.case = records[0].spec.case
         self.synthetic = bool(summary and summary.synthetic)
         self.label = labelled(self.case, self.synthetic)
-        self.setting = Setting.of(records[0])
+        self.setting = setting or Setting.of(records[0])
         self.period_noun = "period" if summary and summary.period_minutes else "hour"
         runs = [
             Run(r, result, self.label, self.period_noun)
@@ -260,6 +261,7 @@ class Folder:
     derived: dict[str, list[Derived]] = field(default_factory=dict)
     sequential: Sequential | None = None
     prices: list[PriceRecord] = field(default_factory=list)
+    pool_processors: bool = False
 
     @property
     def of_paper(self) -> bool:
@@ -318,9 +320,11 @@ class Folder:
     @cached_property
     def sections(self) -> list[Section]:
         groups = grouped(self.records, Setting.of)
+        if self.pool_processors:
+            groups = _across_processors(self.records)
         labels = [_distinguish(setting, list(groups)) for setting in groups]
         return [
-            Section(setting, label, stem, self._contests(groups[setting]))
+            Section(setting, label, stem, self._contests(setting, groups[setting]))
             for setting, label, stem in zip(groups, labels, unique(map(slug, labels)), strict=True)
         ]
 
@@ -328,10 +332,10 @@ class Folder:
     def contests(self) -> list[Contest]:
         return [contest for section in self.sections for contest in section.contests]
 
-    def _contests(self, records: list[Record]) -> list[Contest]:
+    def _contests(self, setting: Setting, records: list[Record]) -> list[Contest]:
         groups = grouped(records, lambda record: record.spec.case)
         return [
-            Contest(members, self.cases.get(case), self.baseline, self)
+            Contest(members, self.cases.get(case), self.baseline, self, setting)
             for case, members in groups.items()
         ]
 
@@ -353,6 +357,25 @@ def read_folder(path: Path) -> Folder:
         sequential_of(index),
         load_price_records(path),
     )
+
+
+def _across_processors(records: list[Record]) -> dict[Setting, list[Record]]:
+    """A blocked design: a processor's speed cancels from the ratios of a case that kept to it."""
+    pooled = {}
+    for setting, members in grouped(records, _but_processor).items():
+        for case, own in grouped(members, lambda record: record.spec.case).items():
+            if len(used := {record.machine.processor for record in own}) > 1:
+                raise InputError(
+                    f"The processors cannot be pooled: {case} ran with {setting.solver} on "
+                    f"{' and on '.join(sorted(used))}. Each case must have run on one."
+                )
+        named = " or ".join(sorted({record.machine.processor for record in members}))
+        pooled[setting._replace(processor=named)] = members
+    return pooled
+
+
+def _but_processor(record: Record) -> Setting:
+    return Setting.of(record)._replace(processor="")
 
 
 def _distinguish(setting: Setting, settings: list[Setting]) -> str:

@@ -58,13 +58,15 @@ def write_report(
     with_paper: bool = False,
     figures: bool = True,
     baseline: str | None = None,
+    pool_processors: bool = False,
 ) -> Report:
     """Write the ranking, verdicts, tables, figures and page of a results folder into its report/.
 
-    `baseline` names the variant that the others are compared with.
+    `baseline` names the variant that the others are compared with. `pool_processors` ranks
+    cases together that ran on different processors, each wholly on one.
     """
     path = Path(folder).expanduser()
-    results = read_folder(path)
+    results = replace(read_folder(path), pool_processors=pool_processors)
     if baseline is not None:
         results = results.against(baseline)
     tables, findings = all_tables(results, with_paper=with_paper), judge(results)

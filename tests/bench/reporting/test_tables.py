@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from bench.statistics import compare_variants
 from bench.statistics.pairing import Pairing
 from bench.storage.frames import runs_frame
 from bench.storage.records import ModelSize, Status, Trajectory
+from cases.errors import InputError
 from cases.schedule import Slack
 from formulations.system.flow_limit import FlowLimit
 from tests.bench.reporting.records import (
@@ -179,6 +181,24 @@ def test_settings_are_never_pooled_and_every_table_names_its_method():
     every = all_tables(folder(records), with_paper=False)
     assert all(table.context["Method"] for table in every)
     assert len({table.name for table in every}) == len(every)
+
+
+def test_processors_are_pooled_on_request_if_each_case_kept_to_one():
+    records = [
+        record(name, case=f"c{n}", time=share * speed - 1, processor=chip)
+        for n, (chip, speed) in enumerate([("A", 10), ("A", 10), ("B", 80)])
+        for name, share in (("F-1", 4), ("TIGHT", 1))
+    ]
+    assert len(folder(records).sections) == 2
+    (section,) = replace(folder(records), pool_processors=True).sections
+    assert {contest.setting.processor for contest in section.contests} == {"A or B"}
+    ratio = section.pool.pairing("TIGHT", "F-1", min(section.gaps)).ratio
+    assert (ratio.cases, ratio.estimate) == (3, pytest.approx(19 / 79))
+    split = replace(
+        folder([*records, record("F-3", case="c0", processor="B")]), pool_processors=True
+    )
+    with pytest.raises(InputError, match="c0 ran with highs on A and on B"):
+        all_tables(split, with_paper=False)
 
 
 def test_a_synthetic_case_is_labelled_wherever_it_is_named():
