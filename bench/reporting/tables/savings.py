@@ -20,18 +20,21 @@ _CONFIGURATION = "CFBM"
 _SAVES = "The hybrid optimum saves"
 _PENALTIES = "Its cost includes penalties for slack, so the saving depends on their price."
 _CUT_SHORT = "Withheld: the solve was unfinished, and its open gap could be all of the saving."
+_LOOSE = "Withheld: the gaps that this model's own solves left open could be all of the saving."
 
 
 class _Saving(NamedTuple):
     """What CFBM saves over a model, and the least and most that the hybrid optimum does.
 
-    `penalties` is the part of the least that is penalties for slack.
+    `penalties` is the part of the least that is penalties for slack, and `open_gap` how far the
+    model's schedule may be from its own optimum.
     """
 
     step: float | None = None
     low: float | None = None
     high: float | None = None
     penalties: float | None = None
+    open_gap: float | None = None
 
 
 def step_savings(folder: Folder) -> Table | None:
@@ -155,14 +158,16 @@ def _saving(sample: Sample, cfbm: float | None, hybrid: Sample) -> _Saving:
         return _Saving(step)
     ours, theirs = _penalties(sample), _penalties(hybrid)
     penalties = None if ours is None or theirs is None else ours - theirs
-    return _Saving(step, cost - best, cost - min(hybrid.proof.bound, best), penalties)
+    proof = sample.proof
+    open_gap = proof.objective - proof.bound if proof and proof.bound is not None else None
+    return _Saving(step, cost - best, cost - min(hybrid.proof.bound, best), penalties, open_gap)
 
 
 def _within_open_gap(sample: Sample, saving: _Saving) -> bool:
     """A poor schedule at a time limit says nothing of the model's offers."""
     if (proof := sample.proof) is None or proof.finished or saving.low is None:
         return False
-    return proof.bound is None or proof.objective - proof.bound >= saving.low
+    return saving.open_gap is None or saving.open_gap >= saving.low
 
 
 def _own(sample: Sample) -> Row:
@@ -213,10 +218,13 @@ def _mean_row(
     sources = by_source((c, *(math.nan if v is None else v for v in shares[c])) for c in alike)
     means = map(fmean, zip(*sources, strict=True))
     mean = _Saving(*(None if math.isnan(each) else each for each in means))
-    ranges = [(low, high) for _, low, high, _ in sources if not math.isnan(low + high)]
+    ranges = [(low, high) for _, low, high, *_ in sources if not math.isnan(low + high)]
     interval = cells.ABSENT
     if len(ranges) >= MINIMUM_PAIRS and not folder.sequential:
         interval = Cell(span(*mean_interval(ranges), _share), number=True)
     label = name if len(alike) == cases else f"{name} ({len(alike)} of {cases} cases)"
     model = Cell(label, (f"Over {counted(len(alike), 'case')}.", *[_PENALTIES] * penalised))
-    return [Cell(_MEAN), model, cells.ABSENT, cells.ABSENT, *_saved(_Saving(), mean, interval)]
+    saved = _saved(_Saving(), mean, interval)
+    if mean.low and mean.open_gap and 0 < mean.low <= mean.open_gap:
+        saved = _saved(_Saving(), _Saving(mean.step), absent=cells.WITHHELD.noting(_LOOSE))
+    return [Cell(_MEAN), model, cells.ABSENT, cells.ABSENT, *saved]

@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from bench.reporting.tables.savings import in_brief, step_savings
 from cases.schedule import Slack
 from tests.bench.reporting.records import approximation, folder, record, timed_out
@@ -52,3 +54,10 @@ def test_a_poor_schedule_at_the_time_limit_is_no_saving():
     poor, close, mean = (r for r in step_savings(folder(records)).rows if "CFBM" in r[1].text)
     assert (poor[6].text, close[6].text) == ("withheld", "20.00 to 20.00")
     assert (mean[1].text, mean[7].text) == ("CFBM (1 of 2 cases)", close[7].text)
+
+
+@pytest.mark.parametrize(("bound", "shown"), [(1015, "1.96 to 1.97"), (999, "withheld")])
+def test_a_mean_saving_is_withheld_if_solves_to_a_loose_gap_could_explain_it(bound, shown):
+    records = [record("F-1", case=case, bound=1000) for case in "ab"]
+    records += [record("CFBM", case=c, objective=1020, bound=bound, gaps=(0.05,)) for c in "ab"]
+    assert step_savings(folder(records)).rows[-1][7].text == shown
