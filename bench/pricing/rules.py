@@ -30,6 +30,7 @@ _NEAR = 0.98
 _LP_NUDGE, _HULL_NUDGE = 1e-4, 1e-2
 # The gap at which the hull's prices are sharp enough to be tested so.
 SHARP_GAP = 1e-9
+_LIMITS = ("limit_minimum", "limit_maximum")
 
 
 class RuleResult(NamedTuple):
@@ -115,7 +116,7 @@ def _lp_duals(
 
     problem, _ = solve_with_lazy_rows(build(case, variant, flow_limits=limits), solve, extend)
     ((model, highs),) = solved
-    result = RuleResult(Duals(problem, np.array(highs.getSolution().row_dual)))
+    result = RuleResult(Duals(problem, _least_on_limits(model, highs, watch)))
     nudge, others = _LP_NUDGE * _direction(model), list[Duals | None]()
     for step in (nudge, -nudge):
         for row in np.flatnonzero(step).tolist():
@@ -130,6 +131,27 @@ def _lp_duals(
         else:
             others.append(Duals(problem, np.array(highs.getSolution().row_dual)))
     return result._replace(others=others)
+
+
+def _least_on_limits(model: Model, highs: Highs, watch: Deadline) -> Floats:
+    """Of a solved LP's optimal duals, those that price the case's limits least.
+
+    A limit on fixed commitments is met exactly but holds nothing back, so any price up to its
+    penalty is optimal. Easing the limits a little selects the least, and the basis then stays.
+    """
+    first = np.array(highs.getSolution().row_dual)
+    spans = (block.span for block in model.row_blocks if block.name in _LIMITS)
+    rows = [row for span in spans for row in range(span.start, span.stop)]
+    if not first[rows].any():
+        return first
+    try:
+        for ease in (_LP_NUDGE, 0.0):
+            for row in rows:
+                highs.changeRowBounds(row, model.row_lower[row] - ease, model.row_upper[row] + ease)
+            optimum(highs, watch)
+    except UnsolvedError:
+        return first
+    return np.array(highs.getSolution().row_dual)
 
 
 def _made_whole(model: Model, highs: Highs, gap: float, watch: Deadline) -> Floats:
