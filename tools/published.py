@@ -7,7 +7,7 @@ python -m tools.published    writes each folder's report, and rewrites every blo
 import re
 
 from bench.reporting import write_report
-from tools.published_blocks import BLOCKS, ROOT, folder, recorded
+from tools.published_blocks import BLOCKS, POOLED, ROOT, folder, recorded
 
 __all__ = ["BLOCK", "PAGES", "ROOT", "folder", "recorded", "regenerated", "write"]
 
@@ -24,7 +24,8 @@ def regenerated(text):
 
 
 def write(path, *, figures=False):
-    return write_report(path, with_paper=path.name.startswith("paper-"), figures=figures)
+    paper, pooled = path.name.startswith("paper-"), path.name in POOLED
+    return write_report(path, with_paper=paper, figures=figures, pool_processors=pooled)
 
 
 if __name__ == "__main__":

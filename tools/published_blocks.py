@@ -16,16 +16,19 @@ from bench.reporting.sample import Sample
 from bench.reporting.table import Cell, Column, Table
 from bench.reporting.tables import cells
 from bench.reporting.tables.bounds import shares_closed
+from bench.reporting.tables.catalogue import all_tables
 from bench.reporting.tables.ranking import paired_sample
-from bench.reporting.tables.uplift import uplift_tables
 
 ROOT = Path(__file__).parents[1]
 # The studies that test claims, and what a reader calls their cases.
 CASES_OF = {
+    "suite2": "Second suite, full rules",
     "suite": "Suite",
     "suite-variants": "Suite",
     "suite-proofs": "Suite",
+    "minimum-times": "Suite",
     "chile": "Chile",
+    "chile-full": "Chile, full rules",
     "paper-118": "118-bus",
     "paper-miso-lite": "miso-lite",
     "paper-miso-draws": "miso-lite draws",
@@ -33,6 +36,9 @@ CASES_OF = {
     "paper-miso-guided": "full size",
 }
 STUDIES = [*CASES_OF, "ablation", "approximations", "unit-models", "pglib", "prices"]
+STUDIES += ["suite2-spread"]
+# Their cases ran on more than one kind of processor, each wholly on one.
+POOLED = ["suite2"]
 BLOCKS = {}
 
 
@@ -44,7 +50,9 @@ def block(make):
 @cache
 def folder(study):
     path = ROOT / "results" / study
-    return read_folder(path) if (path / "study.json").exists() else Folder([])
+    if not (path / "study.json").exists():
+        return Folder([])
+    return replace(read_folder(path), pool_processors=study in POOLED)
 
 
 def recorded(studies=STUDIES):
@@ -95,10 +103,13 @@ def races(study):
         for standing in ranking(pool):
             if standing.name == "TIGHT" and standing.pairing and pool.baseline in ("F-1", "HM-2"):
                 pairing, interval = standing.pairing, standing.pairing.interval()
-                name = f"{CASES_OF[study]}, {counted(pairing.ratio.cases, 'case')}"
+                sources, days = pairing.ratio.cases, len(pairing.by_case())
+                count = f"{days} days of {sources} decks" * (days > sources)
+                name = f"{CASES_OF[study]}, {count or counted(sources, 'case')}"
+                solver, method = section.setting[:2]
                 yield [
                     labelled(name, all(c.synthetic for c in pool.contests)) + ours(study),
-                    section.setting.solver,
+                    solver + f", {method}" * (method != "direct"),
                     format_gap(gap),
                     cells.effort(Sample(pairing.base), "time").text,
                     cells.effort(paired_sample(standing), "time").text,
@@ -108,7 +119,7 @@ def races(study):
 
 @block
 def headline():
-    studies = ["suite", "suite-proofs", "paper-miso-draws", "chile"]
+    studies = ["suite2", "suite", "paper-miso-draws", "chile", "chile-full"]
     titles = ["Cases", "Solver", "Gap", "F-1 (s)", "TIGHT (s)", "Ratio (95% interval)"]
     return grid(3, titles, [row for study in studies for row in races(study)])
 
@@ -128,9 +139,21 @@ def hull():
     )
 
 
-@block
-def uplift():
-    return "".join(map(markdown, uplift_tables(folder("prices"))[:1]))
+def excerpt(name, study, kind):
+    """A block that is the first table of a kind in a study's report."""
+
+    def make():
+        tables = all_tables(folder(study), with_paper=False)
+        return next((markdown(table) for table in tables if table.kind == kind), "")
+
+    BLOCKS[name] = make
+
+
+excerpt("uplift", "prices", "uplift")
+excerpt("suite2_ranking", "suite2", "ranking")
+excerpt("suite2_uplift", "suite2", "uplift")
+excerpt("spread", "suite2-spread", "spread")
+excerpt("chile_full_ranking", "chile-full", "ranking")
 
 
 def family_row(name, records, gaps):

@@ -11,6 +11,7 @@ from bench.reporting.ranking import ranking
 from bench.statistics import compare_variants
 from cases import Offers
 from tests.bench.reporting import records as made
+from tests.bench.solving.samples import installed
 from tools import published, published_blocks
 
 EXPECTED = json.loads((published.ROOT / "tests" / "data" / "expected.json").read_text())
@@ -31,6 +32,18 @@ def test_a_published_report_follows_from_its_records(study, tmp_path):
     fresh = (published.write(copy).folder / "report.md").read_text("utf-8")
     kept = (source / "report" / "report.md").read_text("utf-8")
     assert kept.splitlines() == fresh.splitlines(), "Run: python -m tools.published"
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "cplex"])
+def test_a_licence_holder_adds_records_beside_the_headline_studys(solver, tmp_path):
+    installed(solver)
+    copy = shutil.copytree(published.ROOT / "results" / "suite2", tmp_path / "suite2")
+    ours = set(bench.load_results(copy).runs.key)
+    bench.sweep("suite2", cases=["tiny"], solvers=[solver], out=copy, jobs=1, report=False)
+    runs = bench.load_results(copy).runs
+    theirs = runs[runs.solver == solver]
+    assert ours and set(runs.key) == ours | set(theirs.key)
+    assert theirs.key.nunique() == 4 and theirs.verified.all()
 
 
 def test_blocks_say_how_many_cases_an_unfinished_folder_holds(monkeypatch):

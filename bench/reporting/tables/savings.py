@@ -112,9 +112,9 @@ def in_brief(savings: Table) -> Table:
         f"{_SAVES}: 95% interval": "95% interval",
         f"{_SAVES}: Penalties (%)": "Penalties (%)",
     }
-    if any(cell.value is not None for cell in savings.column("Undelivered (MWh)")):
-        del titles[f"{_SAVES}: $"]
     means = [row for row in savings.rows if row[0].text == _MEAN]
+    if means or any(cell.value is not None for cell in savings.column("Undelivered (MWh)")):
+        del titles[f"{_SAVES}: $"]
     rows = [row for row in means or savings.rows if row[1].text != _HYBRID]
     columns = {short: replace(savings, rows=rows).column(full) for full, short in titles.items()}
     kept = {title: column for title, column in columns.items() if set(column) != {cells.ABSENT}}

@@ -32,6 +32,18 @@ def test_a_contingency_and_an_island_part_the_prices(rule):
     assert found.unique and not found.notes
 
 
+@pytest.mark.parametrize("bounds", [{"maximum": 0}, {"minimum": 0, "maximum": 0}])
+def test_a_limit_that_is_met_exactly_but_holds_nothing_back_has_no_lmp(bounds):
+    units = {"cheap": unit(0, 200, 20), "dear": unit(0, 200, 50), "host": unit(5, 50, 70)}
+    terms = [
+        {"unit": "dear", "quantity": "output"},
+        {"unit": "host", "quantity": "on", "coefficient": -10},
+    ]
+    limit = {"per": "period", "terms": terms, "penalty": 5000, **bounds}
+    found = bench.prices(market([100], units, limits={"hosted": limit}), rule="lmp")
+    assert (found.limits, found.uplift) == ({"hosted": [0]}, 0)
+
+
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize(("per", "maximum"), [("period", 40), ("horizon", 20)])
 def test_prices_are_per_mwh_in_short_periods(rule, per, maximum):
