@@ -106,7 +106,7 @@ def races(study):
                 sources, days = pairing.ratio.cases, len(pairing.by_case())
                 count = f"{days} days of {sources} decks" * (days > sources)
                 name = f"{CASES_OF[study]}, {count or counted(sources, 'case')}"
-                solver, method = section.setting[:2]
+                solver, method = section.setting.solver, section.setting.method
                 yield [
                     labelled(name, all(c.synthetic for c in pool.contests)) + ours(study),
                     solver + f", {method}" * (method != "direct"),
@@ -139,12 +139,16 @@ def hull():
     )
 
 
+@cache
+def tables_of(study):
+    return all_tables(folder(study), with_paper=False)
+
+
 def excerpt(name, study, kind):
     """A block that is the first table of a kind in a study's report."""
 
     def make():
-        tables = all_tables(folder(study), with_paper=False)
-        return next((markdown(table) for table in tables if table.kind == kind), "")
+        return next((markdown(table) for table in tables_of(study) if table.kind == kind), "")
 
     BLOCKS[name] = make
 

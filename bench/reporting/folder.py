@@ -319,9 +319,10 @@ class Folder:
 
     @cached_property
     def sections(self) -> list[Section]:
-        groups = grouped(self.records, Setting.of)
         if self.pool_processors:
             groups = _across_processors(self.records)
+        else:
+            groups = grouped(self.records, Setting.of)
         labels = [_distinguish(setting, list(groups)) for setting in groups]
         return [
             Section(setting, label, stem, self._contests(setting, groups[setting]))
