@@ -12,6 +12,7 @@ from formulations import Problem
 from formulations.ir import Bools, Floats, Ints, Model
 from formulations.ir.expr import widened
 from formulations.ir.pinning import with_rows
+from formulations.system.limits import LIMIT_ROWS
 
 
 class BlockModel:
@@ -47,7 +48,7 @@ class BlockModel:
         self.linking_rows = self.model.matrix[self.linking :]
         is_limit = np.zeros(self.rows, dtype=bool)
         for rows in base.row_blocks:
-            is_limit[rows.span] = rows.name.startswith("limit_")
+            is_limit[rows.span] = rows.name in LIMIT_ROWS
         is_limit &= base.row_owner < 0
         self.dense = DenseLimits(self.model, np.flatnonzero(is_limit[self.order]))
         owner = self.model.column_owner

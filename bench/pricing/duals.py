@@ -8,10 +8,11 @@ from bench.decomposition.lp import NEGLIGIBLE
 from bench.pricing.result import LinePrice, Multipliers
 from formulations import Problem
 from formulations.ir import Block, Floats
+from formulations.system.limits import LIMIT_ROWS
 
 # The rows whose duals are published. Those of a plugin's own linking rows are not, so they are
 # left out of the bound.
-_PRICED = ("balance", "reserve", "requirement", "limit_minimum", "limit_maximum", "flow")
+_PRICED = ("balance", "reserve", "requirement", *LIMIT_ROWS, "flow")
 _DECIMALS = 10
 
 

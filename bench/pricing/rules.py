@@ -22,6 +22,7 @@ from formulations import FlowLimit, Problem, Variant, build
 from formulations.ir import Floats, Model
 from formulations.ir.pinning import held_to
 from formulations.system.grid import Grid
+from formulations.system.limits import LIMIT_ROWS
 
 # Flow limits loaded above this share of their rating get a row along with the broken ones.
 _NEAR = 0.98
@@ -30,7 +31,6 @@ _NEAR = 0.98
 _LP_NUDGE, _HULL_NUDGE = 1e-4, 1e-2
 # The gap at which the hull's prices are sharp enough to be tested so.
 SHARP_GAP = 1e-9
-_LIMITS = ("limit_minimum", "limit_maximum")
 
 
 class RuleResult(NamedTuple):
@@ -140,16 +140,21 @@ def _least_on_limits(model: Model, highs: Highs, watch: Deadline) -> Floats:
     penalty is optimal. Easing the limits a little selects the least, and the basis then stays.
     """
     first = np.array(highs.getSolution().row_dual)
-    spans = (block.span for block in model.row_blocks if block.name in _LIMITS)
+    spans = (block.span for block in model.row_blocks if block.name in LIMIT_ROWS)
     rows = [row for span in spans for row in range(span.start, span.stop)]
     if not first[rows].any():
         return first
+
+    def ease(by: float) -> None:
+        for row in rows:
+            highs.changeRowBounds(row, model.row_lower[row] - by, model.row_upper[row] + by)
+
     try:
-        for ease in (_LP_NUDGE, 0.0):
-            for row in rows:
-                highs.changeRowBounds(row, model.row_lower[row] - ease, model.row_upper[row] + ease)
+        for by in (_LP_NUDGE, 0.0):
+            ease(by)
             optimum(highs, watch)
     except UnsolvedError:
+        ease(0.0)
         return first
     return np.array(highs.getSolution().row_dual)
 

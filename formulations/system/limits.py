@@ -14,6 +14,8 @@ from formulations.ir.builder import Builder
 from formulations.ir.expr import Expr, column, grouping
 from formulations.system.grid import Grid
 
+LIMIT_ROWS = ("limit_minimum", "limit_maximum")
+
 
 @dataclass(frozen=True)
 class Limits:
