@@ -4,7 +4,7 @@ import importlib.util
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from pydantic import Field
 
@@ -33,7 +33,8 @@ class _MisoOptions(Data):
 
 
 class _SuiteOptions(Data):
-    minimum_time: int = Field(ge=1, le=24)
+    minimum_time: int | None = Field(None, ge=1, le=24)
+    moves: Literal["free"] | None = None
 
 
 def register_case(name: str, factory: Callable[[], Case]) -> None:
@@ -97,11 +98,13 @@ def named_case(source: str) -> Case | None:
         if not isinstance(case, Case):
             raise InputError(f"Case {name!r}: its function must return a cases.Case.")
         return case
-    if name.startswith(SUITE) and name not in _registered and "minimum_time" in options:
-        from cases.builtin.suite import with_minimum_time
+    asks_for_edit = any(option in options for option in _SuiteOptions.model_fields)
+    if name.startswith(SUITE) and name not in _registered and asks_for_edit:
+        from cases.builtin.suite import with_free_moves, with_minimum_time
 
-        hours = parse(_SuiteOptions, _options(source, options), source).minimum_time
-        return with_minimum_time(factory(), hours)
+        edits = parse(_SuiteOptions, _options(source, options), source)
+        case = with_free_moves(factory()) if edits.moves else factory()
+        return with_minimum_time(case, edits.minimum_time) if edits.minimum_time else case
     miso = _MISO_NAME.fullmatch(name)
     if miso is None or name in _registered:
         raise InputError(

@@ -114,7 +114,8 @@ def synthetic_plant(
     )
     if not transition_tiers:
         return plant
-    return plant.model_copy(update={"transitions": [_priced(plant, m) for m in plant.transitions]})
+    moves = [with_start_tiers(plant, move) for move in plant.transitions]
+    return plant.model_copy(update={"transitions": moves})
 
 
 def _turbine(draws: Draws, *, up: tuple[int, int], down: tuple[int, int], hot: float) -> Turbine:
@@ -130,7 +131,7 @@ def _turbine(draws: Draws, *, up: tuple[int, int], down: tuple[int, int], hot: f
     )
 
 
-def _priced(plant: Plant, move: Transition) -> Transition:
+def with_start_tiers(plant: Plant, move: Transition) -> Transition:
     """A transition's tiers add up those of the turbines it starts, at the longest of their lags."""
     before, after = (plant.configurations[name].turbines for name in (move.source, move.target))
     started = [plant.turbines[name].startup for name in after if name not in before]

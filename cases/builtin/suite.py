@@ -1,9 +1,10 @@
 """The suites' cases: synthetic days on which plants set the price, and so cycle."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 from cases.builtin.draws import Draws
-from cases.builtin.fleet import GAS_PRICE, synthetic_plant
+from cases.builtin.fleet import GAS_PRICE, synthetic_plant, with_start_tiers
 from cases.builtin.market_rules import with_market_rules
 from cases.builtin.miso import AFTERNOON, PENALTIES, RESERVE_SHARE, TWO_PEAKS
 from cases.builtin.placing import on_network, thermal_capacity
@@ -15,7 +16,7 @@ from cases.builtin.regular_units import (
     wind_farm,
 )
 from cases.builtin.suite_design import DESIGN, TRAITS, Traits
-from cases.model import Case, Plant, RenewableGenerator, ThermalGenerator
+from cases.model import Case, Plant, RenewableGenerator, ThermalGenerator, Transition
 from cases.plants.shapes import aggregate_shape, complete_shape, duct_burner_shape
 
 HOURS = 24
@@ -134,6 +135,27 @@ def with_minimum_time(case: Case, hours: int) -> Case:
         return plant.model_copy(update={"turbines": turbines})
 
     plants = {name: timed(plant) for name, plant in case.combined_cycle_plants.items()}
+    return case.model_copy(update={"combined_cycle_plants": plants})
+
+
+def with_free_moves(case: Case) -> Case:
+    """Each plant may go from any configuration to any other, and enter it at any output."""
+
+    def freed(plant: Plant) -> Plant:
+        listed = {(move.source, move.target) for move in plant.transitions}
+        ends = (pair for pair in permutations(plant.configurations, 2) if pair not in listed)
+        added = [Transition.model_validate({"from": a, "to": b}) for a, b in ends]
+        if any(move.startup for move in plant.transitions):
+            added = [with_start_tiers(plant, move) for move in added]
+        configurations = plant.configurations | {
+            name: each.model_copy(update={"ramp_startup_limit": each.piecewise_production[-1].mw})
+            for name, each in plant.configurations.items()
+            if each.turbines
+        }
+        edits = {"configurations": configurations, "transitions": [*plant.transitions, *added]}
+        return plant.model_copy(update=edits)
+
+    plants = {name: freed(plant) for name, plant in case.combined_cycle_plants.items()}
     return case.model_copy(update={"combined_cycle_plants": plants})
 
 

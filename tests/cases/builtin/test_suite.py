@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 
-from cases import InputError, load_case, registry
+from cases import Case, InputError, load_case, registry
 from cases.builtin.suite import traits_of
 from cases.builtin.suite_design import DESIGN, SECOND_DESIGN, Traits
 from cases.registry import with_groups_expanded
@@ -118,3 +118,20 @@ def test_a_minimum_time_is_all_that_its_option_changes():
     assert long | {"name": "suite-03:minimum_time=2"} == short
     with pytest.raises(InputError, match="minimum_time"):
         load_case("suite-03:minimum_time=0")
+
+
+def test_free_moves_add_every_transition_and_drop_the_entry_limits():
+    free, listed = loaded("suite-06:moves=free"), loaded("suite-06")
+    for name, plant in free.combined_cycle_plants.items():
+        count, before = len(plant.configurations), listed.combined_cycle_plants[name]
+        assert len({(m.source, m.target) for m in plant.transitions}) == count * (count - 1)
+        assert plant.transitions[: len(before.transitions)] == before.transitions
+        running = [each for each in plant.configurations.values() if each.turbines]
+        assert all(each.ramp_startup_limit == each.piecewise_production[-1].mw for each in running)
+        for move in plant.transitions:
+            started = set(plant.running(move.target)) - set(plant.running(move.source))
+            hot = sum(plant.turbines[turbine].startup[0].cost for turbine in started)
+            assert (move.startup[0].cost if move.startup else 0) == hot
+    assert Case.model_validate(free.model_dump()).digest() == free.digest()
+    with pytest.raises(InputError, match="moves"):
+        load_case("suite-06:moves=all")
