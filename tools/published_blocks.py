@@ -23,9 +23,11 @@ ROOT = Path(__file__).parents[1]
 # The studies that test claims, and what a reader calls their cases.
 CASES_OF = {
     "suite2": "Second suite, full rules",
+    "suite2-nodes": "Second suite, full rules",
     "suite": "Suite",
     "suite-variants": "Suite",
     "suite-proofs": "Suite",
+    "free-moves": "Suite",
     "minimum-times": "Suite",
     "chile": "Chile",
     "chile-full": "Chile, full rules",

@@ -5,6 +5,7 @@ Only a range that the bounds prove can decide one about costs.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import perm
 
 from bench.basics.gaps import format_gap
 from bench.basics.text import counted, grouped, listed, money, percent, span, whole
@@ -192,14 +193,14 @@ def exclusion_is_implied() -> Rule:
     def examine(folder: Folder) -> Iterator[Evidence]:
         for where, contests in _places(folder).items():
             sample = Sample(run for contest in contests for run in contest.runs("F-5"))
-            if sample.runs:
+            if sample.illegal or (sample.runs and not _allows_every_move(contests[0])):
                 yield Evidence(where, *_judge_exclusion(sample))
 
     return Rule(
         "Not reproduced if any schedule of F-5, which has (9) and (10) but not (28), makes a move "
         f"that is not a transition. Reproduced if F-5 reaches {format_gap(SEARCHED_GAP)} and "
         "gives no illegal schedule.",
-        "runs of F-5 on a case with plants",
+        "runs of F-5 on a case whose plants have a forbidden move",
         examine,
         universal=True,
     )
@@ -212,6 +213,14 @@ def _sizes_compare(contest: Contest) -> bool:
     runs = [run for name in ("F-1", "CFBM") for run in contest.runs(name) if run.outcome.size]
     same_units = len({run.outcome.fixed_units for run in runs}) == 1
     return same_units and min(tiers, default=0) >= _PAPERS_TIERS
+
+
+def _allows_every_move(contest: Contest) -> bool:
+    """Whether F-5 could not have made a move that is no transition."""
+    plants = contest.summary.plants.values() if contest.summary else []
+    return bool(plants) and all(
+        len(p.transitions) == perm(len(p.configurations), 2) for p in plants
+    )
 
 
 def _judge_exclusion(sample: Sample) -> tuple[Verdict, str]:

@@ -6,6 +6,7 @@ import pytest
 from bench.reporting.claims.catalogue import CLAIMS, judge
 from bench.reporting.claims.verdicts import Verdict
 from bench.storage.records import ModelSize, Status
+from cases import load_case
 from tests.bench.reporting.records import (
     MOVE,
     PLANT,
@@ -269,6 +270,11 @@ def test_only_an_illegal_move_refutes_28():
     assert finding("28-implied", [record("F-5")], plant=None).verdict == UNTESTED
     refuted = finding("28-implied", [record("F-5", violations=[MOVE])])
     assert "P, hour 2: moves from off to 2CT1ST" in refuted.evidence[0].text
+
+
+def test_plants_that_may_make_any_move_do_not_test_28():
+    free, *_ = load_case("suite-01:moves=free").combined_cycle_plants.values()
+    assert finding("28-implied", [record("F-5")], plant=free).verdict == UNTESTED
 
 
 def test_the_docs_state_every_threshold():
