@@ -1,5 +1,6 @@
 """The suites' cases: synthetic days on which plants set the price, and so cycle."""
 
+from collections.abc import Callable
 from itertools import permutations
 from typing import NamedTuple
 
@@ -126,6 +127,11 @@ def _day(name: str, traits: Traits, seed: int, count: int, start_costs: float) -
     return on_network(case, BUSES, [load], Draws(seed, stream), COLUMNS)
 
 
+def with_each_plant(case: Case, edit: Callable[[Plant], Plant]) -> Case:
+    plants = {name: edit(plant) for name, plant in case.combined_cycle_plants.items()}
+    return case.model_copy(update={"combined_cycle_plants": plants})
+
+
 def with_minimum_time(case: Case, hours: int) -> Case:
     """Every turbine has this minimum up and down time, as in the paper's 118-bus cases."""
     times = {"time_up_minimum": hours, "time_down_minimum": hours}
@@ -134,29 +140,35 @@ def with_minimum_time(case: Case, hours: int) -> Case:
         turbines = {name: each.model_copy(update=times) for name, each in plant.turbines.items()}
         return plant.model_copy(update={"turbines": turbines})
 
-    plants = {name: timed(plant) for name, plant in case.combined_cycle_plants.items()}
-    return case.model_copy(update={"combined_cycle_plants": plants})
+    return with_each_plant(case, timed)
 
 
-def with_free_moves(case: Case) -> Case:
-    """Each plant may go from any configuration to any other, and enter it at any output."""
+def with_every_move(case: Case) -> Case:
+    """Each plant may go from any configuration to any other."""
 
-    def freed(plant: Plant) -> Plant:
+    def completed(plant: Plant) -> Plant:
         listed = {(move.source, move.target) for move in plant.transitions}
         ends = (pair for pair in permutations(plant.configurations, 2) if pair not in listed)
         added = [Transition.model_validate({"from": a, "to": b}) for a, b in ends]
         if any(move.startup for move in plant.transitions):
             added = [with_start_tiers(plant, move) for move in added]
+        return plant.model_copy(update={"transitions": [*plant.transitions, *added]})
+
+    return with_each_plant(case, completed)
+
+
+def with_free_moves(case: Case) -> Case:
+    """Each plant may make every move, and enter a configuration at any output."""
+
+    def freed(plant: Plant) -> Plant:
         configurations = plant.configurations | {
             name: each.model_copy(update={"ramp_startup_limit": each.piecewise_production[-1].mw})
             for name, each in plant.configurations.items()
             if each.turbines
         }
-        edits = {"configurations": configurations, "transitions": [*plant.transitions, *added]}
-        return plant.model_copy(update=edits)
+        return plant.model_copy(update={"configurations": configurations})
 
-    plants = {name: freed(plant) for name, plant in case.combined_cycle_plants.items()}
-    return case.model_copy(update={"combined_cycle_plants": plants})
+    return with_each_plant(with_every_move(case), freed)
 
 
 def traits_of(case: Case) -> Traits | None:

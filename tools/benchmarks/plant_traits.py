@@ -13,7 +13,7 @@ from statistics import fmean
 
 from bench.solvers.highs import load
 from cases import load_case
-from cases.builtin.suite import with_free_moves
+from cases.builtin.suite import with_each_plant, with_every_move
 from formulations import build
 from tools.benchmarks.unit_models import solved
 
@@ -29,8 +29,7 @@ def with_each(case, field, edit):
         parts = {name: p.model_copy(update=edit(p)) for name, p in getattr(plant, field).items()}
         return plant.model_copy(update={field: parts})
 
-    plants = {name: edited(plant) for name, plant in case.combined_cycle_plants.items()}
-    return case.model_copy(update={"combined_cycle_plants": plants})
+    return with_each_plant(case, edited)
 
 
 def with_one_start_cost(case):
@@ -43,15 +42,6 @@ def with_instant_ramps(case):
         return dict.fromkeys(RAMPS, curve[-1].mw) if curve else {}
 
     return with_each(case, "configurations", instant)
-
-
-def with_every_move(case):
-    freed = with_free_moves(case).combined_cycle_plants
-    plants = {
-        name: plant.model_copy(update={"transitions": freed[name].transitions})
-        for name, plant in case.combined_cycle_plants.items()
-    }
-    return case.model_copy(update={"combined_cycle_plants": plants})
 
 
 WITHOUT = {
